@@ -1,0 +1,27 @@
+/* Numbers and times as users write them: 64, 0x40, 40h, 100Q, 0o100, 017,000; 1d6h30min, 904236T.
+ */
+#pragma once
+
+#include <stdint.h>
+
+#include "util/diag.h"
+
+/* Times are limited to this, which keeps every sum and conversion of them within 64 bits. */
+#define TIME_MAX_DAYS 36525
+
+/* The value of a hexadecimal digit, or -1. */
+int digit_value(char character);
+
+bool number_parse(const char *text, uint64_t max, uint64_t *value, struct place place,
+                  struct diag *diag);
+
+/* To clock states, rounded to the nearest. */
+bool time_parse(const char *text, uint64_t clock_hz, uint64_t *states, struct place place,
+                struct diag *diag);
+
+struct time_text {
+    char text[48];
+};
+
+/* For people, and readable by time_parse: "1h30min", "1.5s", "250us". Rounds to a microsecond. */
+struct time_text time_format(uint64_t states, uint64_t clock_hz);

@@ -1,0 +1,55 @@
+#include "util/diag.h"
+
+void make_printable(char *text)
+{
+    for (unsigned char *at = (unsigned char *)text; *at; at++) {
+        if (at[0] == 0xC2 && at[1] >= 0x80 && at[1] <= 0x9F) /* the C1 controls in UTF-8 */
+            at[0] = at[1] = '?';
+        else if (*at < ' ' || *at == 0x7F)
+            *at = *at == '\t' ? ' ' : '?';
+    }
+}
+
+__attribute__((format(printf, 4, 0))) static void
+print(FILE *stream, struct place place, const char *severity, const char *format, va_list arguments)
+{
+    char where[1024];
+    char cause[1024];
+    const char *file = place.file ? place.file : "altair-pci";
+    if (place.line)
+        snprintf(where, sizeof where, "%s:%u", file, place.line);
+    else
+        snprintf(where, sizeof where, "%s", file);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    make_printable(where);
+    make_printable(cause);
+    fprintf(stream, "%s: %s%s\n", where, severity, cause);
+}
+
+void diag_verror(struct diag *diag, struct place place, const char *format, va_list arguments)
+{
+    diag->errors++;
+    if (diag->stream && diag->errors <= DIAG_MAX_PRINTED)
+        print(diag->stream, place, "", format, arguments);
+    else if (diag->stream && diag->errors == DIAG_MAX_PRINTED + 1)
+        fputs("altair-pci: more errors follow; mend these first\n", diag->stream);
+}
+
+bool diag_error(struct diag *diag, struct place place, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    diag_verror(diag, place, format, arguments);
+    va_end(arguments);
+    return false;
+}
+
+void diag_warning(struct diag *diag, struct place place, const char *format, ...)
+{
+    if (++diag->warnings > DIAG_MAX_PRINTED || !diag->stream)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    print(diag->stream, place, "warning: ", format, arguments);
+    va_end(arguments);
+}

@@ -1,0 +1,35 @@
+/* Reports faults in the user's files as "FILE:LINE: cause", and counts them. */
+#pragma once
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "util/alloc.h"
+
+/* After this many, errors are counted but not printed. */
+#define DIAG_MAX_PRINTED 100
+
+/* Line 0 means the whole file. With no file, the program's name stands in. */
+struct place {
+    const char *file;
+    unsigned line;
+};
+
+#define NOWHERE ((struct place){0})
+#define WHOLE_FILE(path) ((struct place){.file = (path)})
+
+struct diag {
+    FILE *stream; /* NULL counts without printing */
+    unsigned errors;
+    unsigned warnings;
+};
+
+/* Always returns false, so that a check can end with `return diag_error(...)`. */
+PRINTF_LIKE(3) bool diag_error(struct diag *diag, struct place place, const char *format, ...);
+PRINTF_LIKE(3) void diag_warning(struct diag *diag, struct place place, const char *format, ...);
+__attribute__((format(printf, 3, 0))) void diag_verror(struct diag *diag, struct place place,
+                                                       const char *format, va_list arguments);
+
+/* Replaces control characters with '?', so that quoted input cannot forge or hide a line. */
+void make_printable(char *text);

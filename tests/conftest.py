@@ -1,0 +1,24 @@
+"""The closing line of every test run, and the fixtures that all suites share."""
+
+import pytest
+
+from support.program import Workspace
+
+
+@pytest.fixture
+def work(tmp_path):
+    with Workspace(tmp_path) as workspace:
+        yield workspace
+
+
+def pytest_unconfigure(config):
+    reporter = config.pluginmanager.get_plugin("terminalreporter")
+    if reporter is None or hasattr(config, "workerinput"):
+        return
+
+    def count(*outcomes):
+        return sum(len(reporter.stats.get(outcome, [])) for outcome in outcomes)
+
+    reporter.write_line(
+        f"{count('passed')} passed, {count('failed', 'error')} failed, {count('skipped')} skipped"
+    )

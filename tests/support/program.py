@@ -1,0 +1,126 @@
+"""Runs the built program as a user would, in a scratch folder."""
+
+import os
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = Path(os.environ.get("BUILD_DIR", ROOT / "build"))
+PROGRAM = BUILD / "altair-pci"
+
+
+def _outside_file(variable, default, name):
+    folder = os.environ.get(variable, default)
+    if not folder or not (Path(folder) / name).is_file():
+        pytest.skip(f"needs {name} in {variable}")
+    return (Path(folder) / name).resolve()
+
+
+def listing(name):
+    """One of the manuals' programs; skips the test if it is not to be had."""
+    return _outside_file("LISTINGS_DIR", ROOT.parent / "shared" / "listings", name)
+
+
+def vintage(name):
+    """A piece of period software; skips the test if it is not to be had."""
+    return _outside_file("VINTAGE_DIR", None, name)
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, what, timeout=20):
+    """Polls until the condition gives something true, and returns that."""
+    deadline = time.monotonic() + timeout
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        time.sleep(0.01)
+    return result
+
+
+class Appliance:
+    """A running `altair-pci run`, with its output in files."""
+
+    def __init__(self, folder, name, arguments, **popen):
+        self._stdout, self._stderr = folder / f"{name}.out", folder / f"{name}.err"
+        with self._stdout.open("wb") as stdout, self._stderr.open("wb") as stderr:
+            options = {"stdin": subprocess.DEVNULL, "stdout": stdout, "stderr": stderr, **popen}
+            self.process = subprocess.Popen([PROGRAM, "run", *arguments], cwd=folder, **options)
+
+    @property
+    def stdout(self):
+        return self._stdout.read_text(errors="replace")
+
+    @property
+    def stderr(self):
+        return self._stderr.read_text(errors="replace")
+
+    def wait_until_running(self):
+        wait_for(lambda: "running at" in self.stderr or self.process.poll() is not None, "start")
+        assert "running at" in self.stderr, self.stderr
+
+    def wait(self, timeout=60):
+        return self.process.wait(timeout)
+
+    def stop(self):
+        self.process.terminate()
+        return self.wait()
+
+
+class Workspace:
+    def __init__(self, folder):
+        self.folder = folder
+        self._appliances = []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for appliance in self._appliances:
+            appliance.process.kill()
+            appliance.process.wait()
+        for appliance in self._appliances:
+            assert_no_sanitizer_report(appliance.stderr)
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else bytes(content))
+        return path
+
+    def command(self, *arguments, status=0, stdin=b"", timeout=120, **options):
+        """Runs to the end, checks the exit status and returns the result, its output as text."""
+        result = subprocess.run(
+            [PROGRAM, *map(str, arguments)],
+            cwd=self.folder,
+            input=stdin.encode() if isinstance(stdin, str) else stdin,
+            capture_output=True,
+            timeout=timeout,
+            **options,
+        )
+        result.raw_stdout = result.stdout
+        result.stdout = result.stdout.decode(errors="replace")
+        result.stderr = result.stderr.decode(errors="replace")
+        assert_no_sanitizer_report(result.stderr)
+        assert result.returncode == status, result.stderr
+        return result
+
+    def start(self, *arguments, wait=True, **popen):
+        """Starts `run` in the background; it is killed when the test ends."""
+        name = f"run{len(self._appliances)}"
+        appliance = Appliance(self.folder, name, map(str, arguments), **popen)
+        self._appliances.append(appliance)
+        if wait:
+            appliance.wait_until_running()
+        return appliance
+
+
+def assert_no_sanitizer_report(stderr):
+    assert "Sanitizer" not in stderr and "runtime error:" not in stderr, stderr

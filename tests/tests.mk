@@ -1,0 +1,27 @@
+UNIT_SOURCES := $(sort $(wildcard tests/unit/test_*.c))
+UNIT_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/unit/support/*.c))
+UNIT_PROGRAMS := $(UNIT_SOURCES:%.c=$(BUILD)/%)
+PYTEST = BUILD_DIR=$(abspath $(BUILD)) $(PYTHON) -B -m pytest
+TESTS ?= tests/unit tests/cli
+
+.PHONY: test test-programs test-sanitized
+.SECONDARY: $(UNIT_PROGRAMS:=.o) $(UNIT_SUPPORT)
+
+test-programs: $(PROGRAM) $(UNIT_PROGRAMS)
+
+test: test-programs
+	$(PYTEST) $(TESTS)
+
+test-sanitized:
+	$(MAKE) --no-print-directory test BUILD=$(BUILD)/sanitized SANITIZE=address,undefined \
+		CFLAGS='-O1 -g'
+
+$(BUILD)/tests/%.o: tests/%.c | libraries
+	@mkdir -p $(@D)
+	@echo "CC $<"
+	@$(COMPILE) -Itests/unit -Wall -Wextra -Wno-unused-parameter -c -o $@ $<
+
+$(UNIT_PROGRAMS): %: %.o $(UNIT_SUPPORT) $(ARCHIVE)
+	@$(LINK) -o $@ $^ $(PROJECT_LIBS) -lcmocka $(LDLIBS)
+
+-include $(UNIT_PROGRAMS:=.d) $(UNIT_SUPPORT:.o=.d)
