@@ -1,0 +1,28 @@
+C_FILES = $(sort $(shell find src tests -name '*.[ch]'))
+TIDY_FILES ?= $(filter-out $(OTHER_GPIOD),$(filter %.c,$(C_FILES)))
+SHELL_FILES = $(shell grep -rlsIE '^.!/(usr/)?bin/(env )?(ba)?sh|^. shellcheck shell=' \
+	--exclude-dir=altair-pci .ci debian etc scripts tests)
+
+.PHONY: lint lint-format lint-python lint-shell tidy typecheck
+lint: lint-format lint-python lint-shell tidy typecheck
+
+lint-format:
+	@echo "clang-format"
+	@clang-format --dry-run -Werror $(C_FILES)
+
+lint-python:
+	black --quiet --check --diff --line-length 100 tests
+	flake8 tests
+
+lint-shell:
+	@echo "shellcheck"
+	@$(if $(SHELL_FILES),shellcheck -x $(SHELL_FILES))
+
+tidy: $(addprefix tidy/,$(TIDY_FILES))
+
+tidy/%: % $(GENERATED_HEADERS)
+	@echo "clang-tidy $<"
+	@clang-tidy --quiet $< -- -std=c11 -fno-caret-diagnostics $(PROJECT_CPPFLAGS) -Itests/unit
+
+typecheck:
+	$(MAKE) --no-print-directory BUILD=$(BUILD)/strict WERROR=1
