@@ -11,6 +11,9 @@
 
 #include "util/diag.h"
 
+/* How often an input is read if its chip cannot report edges. */
+#define GPIO_POLL_MS 10
+
 enum gpio_bias {
     GPIO_BIAS_AS_IS,
     GPIO_BIAS_NONE,
@@ -65,11 +68,15 @@ bool gpio_level(const struct gpio *gpio, size_t line);
 /* One descriptor that is readable when gpio_read has work to do. */
 int gpio_descriptor(const struct gpio *gpio);
 
-/* When gpio_read must next be called for a debounce to end; UINT64_MAX if never. */
+/*
+ * When gpio_read must next be called even though the descriptor is not readable: to end a
+ * debounce, finish a burst or poll. It may be past already; UINT64_MAX means never.
+ */
 uint64_t gpio_deadline(const struct gpio *gpio);
 
 /*
  * Stores up to `capacity` changes of the inputs, oldest first; a line's levels alternate.
+ * `now_ns` must be fresh: a later edge is kept for the next call.
  * Returns how many, or -1 on a fault. Call again if the array came back full.
  */
 int gpio_read(struct gpio *gpio, uint64_t now_ns, struct gpio_edge *edges, size_t capacity);
