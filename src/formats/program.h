@@ -32,7 +32,10 @@ void program_free(struct program *program);
 bool program_put(struct program *program, uint32_t address, uint8_t byte, struct place place,
                  struct diag *diag);
 
-/* Names match in any letter case. NULL if unknown. */
+/* Takes over the names, which must all differ. An earlier symbol of the same name is dropped. */
+void program_add_symbols(struct program *program, struct symbol *symbols, size_t count);
+
+/* Names match in any letter case, and a $ in `name` is ignored. NULL if unknown. */
 const struct symbol *program_find_symbol(const struct program *program, const char *name);
 
 /* A number, a symbol, or a symbol plus or minus a number. */

@@ -1,0 +1,212 @@
+/*
+ * A listing has no checksums, so its addresses and its instructions are all there is to show that
+ * a line was skipped or that the end is missing.
+ */
+#include "formats/listing.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "cpu/opcodes.h"
+
+/* A longer gap than one full line of a dump is taken as meant. */
+#define SUSPECT_GAP 16
+
+struct reader {
+    struct program *program;
+    struct diag *diag;
+    struct place place;
+    enum listing_radix radix;
+    unsigned line_of[PROGRAM_SPACE]; /* which line gave each byte */
+    bool has_bytes;
+
+    /* The line before. After a fault, nothing is known of it until the next whole address. */
+    bool has_next, lost;
+    uint32_t next;
+    size_t last_count;
+    bool last_was_short;
+    struct place last_place;
+
+    /* How the last whole address was written. */
+    unsigned whole_digits;
+    bool split;
+
+    /* The present run of bytes, read as instructions. */
+    uint8_t opcode;
+    unsigned operands_due;
+    bool seems_code;
+};
+
+struct address_text {
+    char text[16];
+};
+
+static struct address_text show(const struct reader *reader, uint32_t address)
+{
+    struct address_text out;
+    if (reader->radix == LISTING_HEX)
+        snprintf(out.text, sizeof out.text, "%04X", address);
+    else if (reader->split)
+        snprintf(out.text, sizeof out.text, "%03o,%03o", address >> 8 & 0777, address & 0xFF);
+    else
+        snprintf(out.text, sizeof out.text, "%03o", address);
+    return out;
+}
+
+static bool opcode_is(uint8_t opcode, const char *mnemonic)
+{
+    return strcmp(opcodes[opcode].mnemonic, mnemonic) == 0;
+}
+
+static void follow_instruction(struct reader *reader, uint8_t byte)
+{
+    if (reader->operands_due) {
+        reader->operands_due--;
+        return;
+    }
+    reader->opcode = byte;
+    reader->operands_due = opcodes[byte].length - 1U;
+    reader->seems_code |= opcodes[byte].mnemonic[0] == 'J' || opcode_is(byte, "CALL") ||
+                          opcode_is(byte, "IN") || opcode_is(byte, "OUT");
+}
+
+static bool runs_on(const struct reader *reader)
+{
+    uint8_t last = reader->opcode;
+    return reader->operands_due || !(opcode_is(last, "JMP") || opcode_is(last, "RET") ||
+                                     opcode_is(last, "HLT") || opcode_is(last, "PCHL"));
+}
+
+/* How far `line`'s digits are from the same digits of the next free address, either way. */
+static uint32_t distance_as_last_digits(const struct reader *reader,
+                                        const struct listing_line *line)
+{
+    uint32_t modulus = 1U << 3 * line->address_digits;
+    uint32_t next = reader->split ? (reader->next >> 8) << 9 | (reader->next & 0xFF) : reader->next;
+    uint32_t ahead = (line->address - next) % modulus;
+    return ahead < modulus - ahead ? ahead : modulus - ahead;
+}
+
+static bool check_gap(struct reader *reader, const struct listing_line *line)
+{
+    if (line->address_digits == 6 && !line->split && reader->radix == LISTING_OCTAL &&
+        reader->next % 01000 >= 0400 && line->address == reader->next + 0400)
+        return diag_error(reader->diag, reader->place,
+                          "'%s' looks like split octal without its comma; write every address "
+                          "like 017,000",
+                          line->address_text);
+    uint32_t gap = line->address - reader->next;
+    bool whole_row = gap >= 8 && gap == reader->last_count && gap == line->count;
+    if (!reader->last_count || !(whole_row || (gap <= SUSPECT_GAP && runs_on(reader))))
+        return true;
+    if (reader->last_was_short && gap <= reader->last_count)
+        return diag_error(reader->diag, reader->place,
+                          "the next free address is %s, not %s; is a line skipped above?",
+                          show(reader, reader->next).text, line->address_text);
+    diag_warning(reader->diag, reader->place,
+                 "nothing is listed from %s to %s; is a line skipped above? If the gap is meant, "
+                 "add the line '%s ; gap'",
+                 show(reader, reader->next).text, show(reader, line->address - 1).text,
+                 show(reader, reader->next).text);
+    return true;
+}
+
+/* Sets reader->next to where the line's bytes go. */
+static bool place_line(struct reader *reader, const struct listing_line *line)
+{
+    /* 000 after 777 is short too, though it has as many digits. */
+    bool is_short = reader->radix == LISTING_OCTAL && reader->has_next && !line->split &&
+                    (line->address_digits < reader->whole_digits ||
+                     (line->address != reader->next && !distance_as_last_digits(reader, line)));
+    if (is_short && reader->lost)
+        return false;
+    uint32_t distance = is_short ? distance_as_last_digits(reader, line) : 0;
+    if (distance && (line->address_digits < 3 || reader->split || distance <= SUSPECT_GAP))
+        return diag_error(reader->diag, reader->place,
+                          "'%s' is not the last digits of the next free address, %s; is a line "
+                          "skipped or repeated? To go elsewhere, write the address in full",
+                          line->address_text, show(reader, reader->next).text);
+    if (is_short && !distance) {
+        reader->last_was_short = true;
+        return true;
+    }
+    bool continues = reader->has_next && !reader->lost;
+    if (continues && line->address != reader->next && !check_gap(reader, line))
+        return false;
+    if (!continues || line->address != reader->next) {
+        reader->operands_due = 0;
+        reader->seems_code = false;
+    }
+    reader->next = line->address;
+    reader->whole_digits = line->address_digits;
+    reader->split = line->split;
+    reader->has_next = true;
+    reader->last_was_short = false;
+    return true;
+}
+
+static bool store_line(struct reader *reader, const struct listing_line *line)
+{
+    for (size_t i = 0; i < line->count; i++, reader->next++) {
+        uint32_t address = reader->next;
+        if (address < PROGRAM_SPACE && reader->line_of[address] &&
+            reader->program->bytes[address] != line->bytes[i])
+            return diag_error(reader->diag, reader->place,
+                              "line %u has already put another byte at %s; check both lines' "
+                              "addresses and bytes",
+                              reader->line_of[address], show(reader, address).text);
+        if (!program_put(reader->program, address, line->bytes[i], reader->place, reader->diag))
+            return false;
+        reader->line_of[address] = reader->place.line;
+        reader->has_bytes = true;
+        follow_instruction(reader, line->bytes[i]);
+    }
+    reader->last_count = line->count;
+    reader->last_place = reader->place;
+    if (line->doubtful && reader->operands_due)
+        return diag_error(reader->diag, reader->place,
+                          "'%.40s' is not a byte: write three octal digits, or put ';' before a "
+                          "comment",
+                          line->doubtful);
+    return true;
+}
+
+static void check_end(const struct reader *reader)
+{
+    if (!reader->has_bytes)
+        diag_error(reader->diag, WHOLE_FILE(reader->place.file),
+                   "holds no bytes: each line needs an address and then bytes, like '%s'",
+                   reader->radix == LISTING_OCTAL ? "040 076 377" : "0100 3E FF");
+    else if (reader->last_count && reader->operands_due && reader->seems_code)
+        diag_warning(reader->diag, reader->last_place,
+                     "the listing ends within a %s instruction; is it truncated? If these bytes "
+                     "are data, add the line '%s ; end'",
+                     opcodes[reader->opcode].mnemonic, show(reader, reader->next).text);
+}
+
+bool listing_load(struct program *program, struct text *text, enum listing_radix radix,
+                  struct diag *diag)
+{
+    unsigned errors_before = diag->errors;
+    struct reader *reader = alloc_zeroed(1, sizeof *reader);
+    reader->program = program;
+    reader->diag = diag;
+    reader->radix = radix;
+    reader->place = text->place;
+    bool in_title = true;
+    for (char *words; (words = text_next_line(text));) {
+        reader->place = text->place;
+        in_title = in_title && listing_line_is_title(words, radix);
+        struct listing_line line;
+        if (in_title)
+            continue;
+        if (!listing_line_parse(&line, words, radix, text->place, diag))
+            reader->lost = true;
+        else if (line.address_text)
+            reader->lost = !place_line(reader, &line) || !store_line(reader, &line);
+    }
+    if (text_refuse_cut(text, diag) && diag->errors == errors_before)
+        check_end(reader);
+    free(reader);
+    return diag->errors == errors_before;
+}

@@ -1,0 +1,31 @@
+/* One line of an octal or hexadecimal listing: an address, bytes and a comment. */
+#pragma once
+
+#include <stdint.h>
+
+#include "util/diag.h"
+
+#define LISTING_MAX_BYTES_PER_LINE 256
+
+enum listing_radix {
+    LISTING_OCTAL = 8,
+    LISTING_HEX = 16,
+};
+
+struct listing_line {
+    const char *address_text; /* NULL if the line is blank or all comment */
+    uint32_t address;         /* as written; it may be only the last digits */
+    unsigned address_digits;
+    bool split; /* 017,000 */
+    uint8_t bytes[LISTING_MAX_BYTES_PER_LINE];
+    size_t count;
+    /* A number that is no byte and has words after it: a comment's start, or a damaged byte. */
+    const char *doubtful;
+};
+
+/* True for words above a listing; false for anything that might be its damaged first line. */
+bool listing_line_is_title(const char *text, enum listing_radix radix);
+
+/* Cuts `text` up in place. */
+bool listing_line_parse(struct listing_line *line, char *text, enum listing_radix radix,
+                        struct place place, struct diag *diag);
