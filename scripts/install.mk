@@ -1,0 +1,19 @@
+BINDIR ?= $(PREFIX)/bin
+DATADIR ?= $(PREFIX)/share/altair-pci
+DOCDIR ?= $(PREFIX)/share/doc/altair-pci
+
+# $(call install_tree,FROM,TO) copies a folder with modes that do not depend on the umask.
+install_tree = [ ! -d $(1) ] || (cd $(1) && find . -type f -print0 | \
+	xargs -0 -r -I{} install -D -m 644 {} "$(2)/{}")
+STAGED = $(if $(filter /%,$(firstword $(DESTDIR)$(PREFIX))),,$(CURDIR)/)$(DESTDIR)
+
+.PHONY: install uninstall
+install: $(PROGRAM)
+	install -D -m 755 $(PROGRAM) "$(STAGED)$(BINDIR)/altair-pci"
+	$(call install_tree,etc,$(STAGED)$(DATADIR))
+	$(call install_tree,docs,$(STAGED)$(DOCDIR)/docs)
+	install -D -m 644 -t "$(STAGED)$(DOCDIR)" $(wildcard README.md LICENSE)
+
+uninstall:
+	rm -f "$(STAGED)$(BINDIR)/altair-pci"
+	rm -rf "$(STAGED)$(DATADIR)" "$(STAGED)$(DOCDIR)"

@@ -1,0 +1,29 @@
+"""Guests with a real kernel's GPIO. Each boots once, when a test first asks for it."""
+
+import pytest
+
+from system.rig.guest import Guest
+from system.rig.roots import build_program
+
+
+@pytest.fixture(scope="session", params=[12, 13], ids=["debian12-gpiod1", "debian13-gpiod2"])
+def booted_guest(request, tmp_path_factory):
+    program = build_program(request.param)
+    with Guest(request.param, tmp_path_factory.mktemp("guest")) as guest:
+        guest.run(f"install {guest.copy_in(program)} /usr/local/bin")
+        yield guest
+
+
+@pytest.fixture
+def guest(booted_guest):
+    """Debian 12, then 13, with altair-pci on the PATH and no GPIO chip until the test adds one."""
+    yield booted_guest
+    booted_guest.remove_chips()
+
+
+@pytest.fixture(scope="session")
+def systemd_guest(tmp_path_factory):
+    """Debian 13 under systemd and udev, without altair-pci. What a test changes there stays."""
+    with Guest(13, tmp_path_factory.mktemp("systemd"), systemd=True) as guest:
+        guest.run("systemctl is-system-running --wait", status=None, timeout=600)
+        yield guest

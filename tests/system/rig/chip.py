@@ -1,0 +1,61 @@
+"""A gpio-sim chip in a guest, seen from the side of the wires."""
+
+import re
+
+TRACING = "/sys/kernel/tracing"
+
+
+class Chip:
+    """Its `name` is the kernel's, such as gpiochip0. A released line falls back to its pull."""
+
+    def __init__(self, guest, key, label, lines):
+        self._guest = guest
+        self._config = config = f"/sys/kernel/config/gpio-sim/{key}"
+        self.label = label
+        device, self.name = guest.run(
+            f"""mkdir -p {config}/bank; cd {config}
+            echo {lines} >bank/num_lines; echo '{label}' >bank/label; echo 1 >live
+            echo "$(<dev_name)" "$(<bank/chip_name)" """
+        ).stdout.split()
+        self.path = f"/dev/{self.name}"
+        self._lines = f"/sys/devices/platform/{device}/{self.name}/sim_gpio"
+
+    def pull_script(self, line, *levels):
+        """A script that takes an input through these electrical levels as fast as it can."""
+        pulls = " ".join("pull-up" if level else "pull-down" for level in levels)
+        return f"for pull in {pulls}; do echo $pull >{self._lines}{line}/pull; done\n"
+
+    def pull(self, line, *levels):
+        self._guest.run(self.pull_script(line, *levels))
+
+    def levels(self, lines):
+        """Electrical levels, whoever drives them."""
+        script = "".join(f"read -r v <{self._lines}{line}/value; echo $v\n" for line in lines)
+        return [int(word) for word in self._guest.run(script).stdout.split()]
+
+    def level(self, line):
+        return self.levels([line])[0]
+
+    def remove(self):
+        """As if it were unplugged."""
+        config = self._config
+        self._guest.run(
+            f"[ ! -d {config} ] || {{ echo 0 >{config}/live; rmdir {config}/bank {config}; }}"
+        )
+
+    def record_writes(self):
+        """From now on the kernel notes every level that is driven on any line."""
+        self._guest.run(
+            f"cd {TRACING}; echo >trace; echo 1 >events/gpio/gpio_value/enable; echo 1 >tracing_on"
+        )
+
+    def writes(self):
+        """Each line's driven levels, in order, since `record_writes`."""
+        text = self._guest.run(
+            f"""grep -lx '{self.label}' /sys/class/gpio/gpiochip*/label; cat {TRACING}/trace"""
+        ).stdout
+        base = int(re.match(r"/sys/class/gpio/gpiochip(\d+)", text)[1])
+        writes = {}
+        for number, level in re.findall(r"gpio_value: (\d+) set (\d)", text):
+            writes.setdefault(int(number) - base, []).append(int(level))
+        return writes
