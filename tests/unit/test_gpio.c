@@ -31,18 +31,15 @@ static uint64_t start_ns;
 struct gpio_chip *chip_list_find(struct chip_list *list, const struct gpio_line *line,
                                  struct diag *diag)
 {
-    (void)line, (void)diag;
     return list->first = &only_chip;
 }
 
 void chip_list_close_unwanted(struct chip_list *list)
 {
-    (void)list;
 }
 
 void chip_list_close(struct chip_list *list)
 {
-    (void)list;
 }
 
 bool backend_chip_answers(struct gpiod_chip *chip)
@@ -52,7 +49,6 @@ bool backend_chip_answers(struct gpiod_chip *chip)
 
 bool backend_describe_line(struct gpiod_chip *chip, unsigned offset, struct line_facts *facts)
 {
-    (void)chip, (void)offset;
     *facts = (struct line_facts){0};
     return true;
 }
@@ -60,7 +56,6 @@ bool backend_describe_line(struct gpiod_chip *chip, unsigned offset, struct line
 struct pin *pin_request(struct gpiod_chip *chip, unsigned offset, enum pin_mode mode,
                         enum gpio_bias bias)
 {
-    (void)chip, (void)bias;
     struct pin *pin = &pins[offset];
     errno = pin->is_broken ? EIO : ENXIO;
     if (pin->is_broken || (pin->has_no_interrupt && mode == PIN_INPUT_WITH_EDGES))
@@ -120,7 +115,6 @@ static void report(unsigned offset, bool level, uint64_t at_ns)
 
 static int prepare(void **state)
 {
-    (void)state;
     memset(pins, 0, sizeof pins);
     for (unsigned i = 0; i < COUNT_OF(lines); i++)
         lines[i] = (struct gpio_line){.signal_name = "signal", .chip = "test", .offset = i};
@@ -130,7 +124,6 @@ static int prepare(void **state)
 
 static int release(void **state)
 {
-    (void)state;
     return gpio_close(gpio, capture_messages()) ? 0 : -1;
 }
 
