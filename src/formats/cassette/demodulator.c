@@ -1,70 +1,260 @@
+/* Slides a passage along the tape. Each is read under the tuning of the one before, or under a new
+ * one if that explains it better; the bytes of its first part are then final. */
 #include "formats/cassette/demodulator.h"
 
-#include <complex.h>
-#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "formats/cassette/search.h"
+#include "formats/cassette/verdict.h"
 #include "util/alloc.h"
 
+/* The rest of a passage, six frames, only serves to settle the framing of what is before it. */
+#define FINAL_UNTIL (PASSAGE_LENGTH - 1000)
+
+#define BYTES_TO_SETTLE 10
+#define PASSAGES_TO_UNSETTLE 3 /* without a byte: the next recording may differ */
+#define PASSAGES_BETWEEN_DOUBTS 4
+#define POOR_FIT 0.75f /* of the usual */
+
+struct memory_source {
+    const float *samples;
+    size_t frames;
+    unsigned channels;
+};
+
 struct demodulator {
-    unsigned rate, channels;
-    sample_source *source;
-    void *context;
-    uint64_t position;
-    double complex mark, space;
-    struct cassette_report report;
+    struct baseband *baseband;
+    struct memory_source *memory;
+
+    /* Stereo has a third channel, the sum of the two. */
+    int channel_count;
+    float complex samples[CASSETTE_BOTH + 1][PASSAGE_LENGTH];
+    int filled;        /* the rest is silence after the end */
+    uint64_t position; /* of PASSAGE_FROM on the tape */
+    uint64_t length;   /* of the tape so far */
+    int previous;
+    bool ended;
+
+    struct tuning tuning;
+    float usual_fit;
+    unsigned bytes_in_tune, empty_passages, passages_read;
+    struct passage passages[2];
+    struct passage *current, *trial;
+
+    struct verdict verdict;
+    int next_span, final_spans;
 };
 
 struct demodulator *demodulator_new(unsigned rate, unsigned channels, sample_source *source,
                                     void *context)
 {
     struct demodulator *demodulator = alloc_zeroed(1, sizeof *demodulator);
-    *demodulator = (struct demodulator){
-        .rate = rate, .channels = channels, .source = source, .context = context};
+    demodulator->baseband = baseband_new(rate, channels, source, context);
+    demodulator->channel_count = channels == 1 ? 1 : CASSETTE_BOTH + 1;
+    demodulator->filled = PASSAGE_FROM;
+    demodulator->previous = NO_FRAME;
+    demodulator->tuning = tuning_new(CASSETTE_MITS, CASSETTE_LEFT, 1);
+    demodulator->current = &demodulator->passages[0];
+    demodulator->trial = &demodulator->passages[1];
     return demodulator;
 }
 
-/* The line's level after one more sample, or -1 at the end. */
-static int next_level(struct demodulator *d)
+static size_t read_memory(void *context, float *samples, size_t frames)
 {
-    float frame[CASSETTE_MAX_CHANNELS];
-    if (!d->source(d->context, frame, 1))
-        return -1;
-    double turn = 2 * M_PI * (double)(d->position++ % d->rate) / d->rate;
-    double keep = 1 - 900.0 / d->rate;
-    d->mark = d->mark * keep + frame[0] * cexp(I * turn * 2400);
-    d->space = d->space * keep + frame[0] * cexp(I * turn * 1850);
-    return d->position < d->rate / CASSETTE_BAUD || cabs(d->mark) >= cabs(d->space);
+    struct memory_source *memory = context;
+    if (memory->frames == 0)
+        return 0;
+    frames = frames < memory->frames ? frames : memory->frames;
+    memcpy(samples, memory->samples, frames * memory->channels * sizeof *samples);
+    memory->samples += frames * memory->channels;
+    memory->frames -= frames;
+    return frames;
+}
+
+struct demodulator *demodulator_new_in_memory(unsigned rate, unsigned channels,
+                                              const float *samples, size_t frames)
+{
+    struct memory_source *memory = alloc_zeroed(1, sizeof *memory);
+    *memory = (struct memory_source){samples, frames, channels};
+    struct demodulator *demodulator = demodulator_new(rate, channels, read_memory, memory);
+    demodulator->memory = memory;
+    return demodulator;
+}
+
+static void slide(struct demodulator *demodulator, int distance)
+{
+    for (int channel = 0; channel < demodulator->channel_count; channel++) {
+        float complex *samples = demodulator->samples[channel];
+        memmove(samples, samples + distance, (size_t)(PASSAGE_LENGTH - distance) * sizeof *samples);
+        memset(samples + PASSAGE_LENGTH - distance, 0, (size_t)distance * sizeof *samples);
+    }
+    demodulator->filled -= distance;
+    demodulator->position += (uint64_t)distance;
+    demodulator->previous =
+        demodulator->previous >= distance ? demodulator->previous - distance : NO_FRAME;
+}
+
+static void fill(struct demodulator *demodulator)
+{
+    float complex pair[CASSETTE_MAX_CHANNELS];
+    while (demodulator->filled < PASSAGE_LENGTH && baseband_next(demodulator->baseband, pair)) {
+        int at = demodulator->filled++;
+        demodulator->length++;
+        demodulator->samples[CASSETTE_LEFT][at] = pair[0];
+        if (demodulator->channel_count == 1)
+            continue;
+        demodulator->samples[CASSETTE_RIGHT][at] = pair[1];
+        demodulator->samples[CASSETTE_BOTH][at] = (pair[0] + pair[1]) / 2;
+    }
+}
+
+static bool is_settled(const struct demodulator *demodulator)
+{
+    return demodulator->bytes_in_tune >= BYTES_TO_SETTLE;
+}
+
+/* Nothing but leader: no bit sinks further than the noise explains. */
+static bool is_steady_tone(const struct passage *passage)
+{
+    float clarity = 0;
+    float dip = 1;
+    for (int i = 0; i < passage->span_count; i++) {
+        if (passage->spans[i].bits == CASSETTE_FRAME_BITS)
+            clarity = fmaxf(clarity, passage->spans[i].clarity);
+        dip = fminf(dip, passage->spans[i].dip);
+    }
+    return passage->frame_count == 0 && clarity > 10 && dip > 0.97f - 3 / sqrtf(clarity);
+}
+
+static bool needs_search(const struct demodulator *demodulator)
+{
+    const struct passage *passage = demodulator->current;
+    if (!is_settled(demodulator))
+        return !is_steady_tone(passage);
+    if (passage->fit < POOR_FIT * demodulator->usual_fit)
+        return true;
+    /* Damage may be a sign that the tuning was wrong from the start. */
+    bool damaged = false;
+    for (int i = 0; i < passage->span_count; i++)
+        damaged |= passage->spans[i].flags != 0;
+    return damaged && demodulator->passages_read % PASSAGES_BETWEEN_DOUBTS == 0;
+}
+
+/* Any pair of tones fits a leader, so between near equals the one that finds data wins. */
+static bool is_better(const struct passage *trial, const struct passage *current, bool settled)
+{
+    if (trial->fit > 1.06f * current->fit)
+        return true;
+    return !settled && trial->fit > 0.94f * current->fit &&
+           trial->evidence > 1.02f * current->evidence + 0.1f;
+}
+
+static void search(struct demodulator *demodulator)
+{
+    const float complex *const channels[] = {demodulator->samples[CASSETTE_LEFT],
+                                             demodulator->samples[CASSETTE_RIGHT],
+                                             demodulator->samples[CASSETTE_BOTH]};
+    struct tuning guesses[CASSETTE_TONE_PAIRS];
+    int count = search_tunings(channels, demodulator->channel_count, guesses);
+    for (int i = 0; i < count; i++) {
+        struct passage *trial = demodulator->trial;
+        passage_read(trial, channels[guesses[i].channel], demodulator->previous, &guesses[i], false);
+        if (!is_better(trial, demodulator->current, is_settled(demodulator)))
+            continue;
+        demodulator->trial = demodulator->current;
+        demodulator->current = trial;
+        demodulator->bytes_in_tune = 0;
+    }
+}
+
+/* The spans before the tuning stops fitting, if it does: what follows may be another recording. */
+static int spans_in_tune(const struct demodulator *demodulator)
+{
+    const struct passage *passage = demodulator->current;
+    float poor = POOR_FIT * demodulator->usual_fit;
+    if (!is_settled(demodulator) || passage->fit >= poor)
+        return 0;
+    int count = 0;
+    while (count < passage->span_count && passage->spans[count].start < FINAL_UNTIL &&
+           passage->spans[count].fit >= poor)
+        count++;
+    return count;
+}
+
+static void choose_final_spans(struct demodulator *demodulator)
+{
+    demodulator->final_spans = spans_in_tune(demodulator);
+    if (demodulator->final_spans > 0)
+        return;
+    if (needs_search(demodulator))
+        search(demodulator);
+    const struct passage *passage = demodulator->current;
+    int count = 1;
+    while (count < passage->span_count && passage->spans[count].start < FINAL_UNTIL)
+        count++;
+    demodulator->final_spans = count;
+    float weight = is_settled(demodulator) ? 0.2f : 1;
+    demodulator->usual_fit += weight * (passage->fit - demodulator->usual_fit);
+}
+
+static bool next_passage(struct demodulator *demodulator)
+{
+    if (demodulator->final_spans > 0)
+        slide(demodulator,
+              demodulator->current->spans[demodulator->final_spans - 1].end - PASSAGE_FROM);
+    demodulator->next_span = demodulator->final_spans = 0;
+    if (demodulator->filled >= PASSAGE_FROM)
+        fill(demodulator);
+    demodulator->ended = demodulator->filled <= PASSAGE_FROM;
+    if (demodulator->ended)
+        return false;
+
+    if (demodulator->empty_passages++ >= PASSAGES_TO_UNSETTLE)
+        demodulator->bytes_in_tune = 0;
+    demodulator->passages_read++;
+    passage_read(demodulator->current, demodulator->samples[demodulator->tuning.channel],
+                 demodulator->previous, &demodulator->tuning, is_settled(demodulator));
+    choose_final_spans(demodulator);
+    demodulator->tuning = demodulator->current->tuning;
+    return true;
+}
+
+static uint64_t to_ns(uint64_t samples)
+{
+    return scale_down(samples, NS_PER_SECOND, BASEBAND_RATE);
 }
 
 bool demodulator_next(struct demodulator *demodulator, struct cassette_byte *byte)
 {
-    int level;
-    while ((level = next_level(demodulator)) == 1)
-        continue;
-    uint64_t start = demodulator->position;
-    unsigned bits = 0;
-    for (unsigned bit = 0; bit < CASSETTE_FRAME_BITS && level >= 0; bit++) {
-        uint64_t middle = start + (2 * bit + 1) * demodulator->rate / (2 * CASSETTE_BAUD);
-        while (demodulator->position < middle && level >= 0)
-            level = next_level(demodulator);
-        bits |= (unsigned)(level == 1) << bit;
+    while (demodulator->next_span < demodulator->final_spans || next_passage(demodulator)) {
+        int index = demodulator->next_span++;
+        const struct span *span = &demodulator->current->spans[index];
+        if (span->is_frame)
+            demodulator->previous = span->start;
+        if (!verdict_on_span(&demodulator->verdict, demodulator->current, index, byte))
+            continue;
+        uint64_t start = demodulator->position + (uint64_t)span->start;
+        byte->time_ns = to_ns(start > PASSAGE_FROM ? start - PASSAGE_FROM : 0);
+        demodulator->bytes_in_tune += !is_settled(demodulator);
+        demodulator->empty_passages = 0;
+        return true;
     }
-    if (level < 0)
-        return false;
-    *byte = (struct cassette_byte){scale_down(start, NS_PER_SECOND, demodulator->rate),
-                                   (uint8_t)(bits >> 1), level ? 0 : CASSETTE_FRAMING};
-    demodulator->report.bytes++;
-    demodulator->report.damaged += !level;
-    return true;
+    return false;
 }
 
 struct cassette_report demodulator_report(const struct demodulator *demodulator)
 {
-    return demodulator->report;
+    struct cassette_report report = verdict_report(&demodulator->verdict, demodulator->ended);
+    report.length_ns = to_ns(demodulator->length);
+    return report;
 }
 
 void demodulator_free(struct demodulator *demodulator)
 {
+    if (!demodulator)
+        return;
+    baseband_free(demodulator->baseband);
+    free(demodulator->memory);
     free(demodulator);
 }
