@@ -11,7 +11,12 @@
 
 #define MAX_LEADER_NS (600 * NS_PER_SECOND)
 
-enum { OPTION_RATE = 256, OPTION_TONES, OPTION_STOP_BITS, OPTION_LEADER };
+enum {
+    OPTION_RATE = 256,
+    OPTION_TONES,
+    OPTION_STOP_BITS,
+    OPTION_LEADER
+};
 
 static const struct option long_options[] = {
     {"force", no_argument, NULL, 'f'},

@@ -12,7 +12,7 @@ enum exit_status tape_play(const char *input, const char *output,
 /* Lists the MITS checksum tapes and CSAVE programs in a tape's bytes, and every record if
  * `in_full`. Their faults are errors. */
 void tape_check_contents(const char *path, const uint8_t *bytes, size_t size, FILE *listing,
-bool in_full,                          struct diag *diag);
+                         bool in_full, struct diag *diag);
 
 static inline const char *plural(uint64_t count)
 {

@@ -35,7 +35,8 @@ static bool is_mits_tape(const struct mits_tape *tape)
            (tape->leader_length >= 8 && *version_of_loader(tape->leader_byte));
 }
 
-static void list_mits_tape(const struct contents *contents, const struct mits_tape *tape, size_t base)
+static void list_mits_tape(const struct contents *contents, const struct mits_tape *tape,
+                           size_t base)
 {
     FILE *listing = contents->listing;
     fprintf(listing, "MITS checksum tape: %zu record%s, ", tape->record_count,
@@ -69,10 +70,10 @@ static void check_mits_tape(const struct contents *contents, const struct mits_t
     for (size_t i = 0; i < tape->record_count; i++) {
         const struct mits_record *record = &tape->records[i];
         if (record->stated_sum != record->actual_sum)
-            diag_error(diag, contents->place,
-                       "byte %zu: the record for %04Xh has checksum %02Xh, but its bytes give %02Xh",
-                       base + record->offset, record->address, record->stated_sum,
-                       record->actual_sum);
+            diag_error(
+                diag, contents->place,
+                "byte %zu: the record for %04Xh has checksum %02Xh, but its bytes give %02Xh",
+                base + record->offset, record->address, record->stated_sum, record->actual_sum);
     }
     if (tape->stray_count)
         diag_error(diag, contents->place, "byte %zu: the first of %zu that belong to no record",
@@ -105,13 +106,15 @@ static void take_program(const struct contents *contents, const struct csave_pro
 {
     int name = program->name >= ' ' && program->name <= '~' ? program->name : '?';
     fprintf(contents->listing, "CSAVE program \"%c\" at offset %zu: %zu bytes, %u line%s", name,
-            program->offset, program->end - program->offset, program->lines, plural(program->lines));
+            program->offset, program->end - program->offset, program->lines,
+            plural(program->lines));
     if (program->lines)
         fprintf(contents->listing, " (%u to %u)", program->first_line, program->last_line);
     fputs(program->state == CSAVE_WHOLE ? "\n" : ", then damage\n", contents->listing);
     fflush(contents->listing);
     if (program->state != CSAVE_WHOLE)
-        diag_error(contents->diag, contents->place, "byte %zu: program \"%c\" %s", program->end, name,
+        diag_error(contents->diag, contents->place, "byte %zu: program \"%c\" %s", program->end,
+                   name,
                    program->state == CSAVE_TRUNCATED
                        ? "is cut short"
                        : "has a line that does not follow from the one before");

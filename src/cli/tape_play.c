@@ -56,8 +56,9 @@ static void report_damage(struct playback *playback)
     playback->damage.flags = 0;
     if (!damage.flags || playback->places++ >= MAX_PLACES_SHOWN)
         return;
-    const char *cause = damage.flags & CASSETTE_DROPOUT ? "the signal fails, so bytes may be missing"
-                                                        : causes[damage.flags];
+    const char *cause = damage.flags & CASSETTE_DROPOUT
+                            ? "the signal fails, so bytes may be missing"
+                            : causes[damage.flags];
     char range[32] = "";
     if (damage.last > damage.first)
         snprintf(range, sizeof range, " to %" PRIu64, damage.last);
@@ -98,7 +99,8 @@ static bool write_byte(struct playback *playback, uint8_t value)
         return putchar(value) != EOF ||
                diag_error(&playback->diag, NOWHERE, "cannot write the output: %s", strerror(errno));
     if (!playback->writer)
-        playback->writer = cassette_writer_open(playback->output, playback->options, &playback->diag);
+        playback->writer =
+            cassette_writer_open(playback->output, playback->options, &playback->diag);
     return playback->writer && cassette_writer_put(playback->writer, value, 0);
 }
 
@@ -120,8 +122,8 @@ static void print_signal(const struct playback *playback, const struct cassette_
             100 * report.slowest, 100 * report.fastest, report.baud);
     fprintf(stream, "level   %.1f dBFS, %.0f dB above the noise\n", report.level_db,
             report.signal_db);
-    fprintf(stream, "data    %" PRIu64 " byte%s from %s to %s, %" PRIu64 " in doubt\n", report.bytes,
-            plural(report.bytes), counter_format(playback->first_ns).text,
+    fprintf(stream, "data    %" PRIu64 " byte%s from %s to %s, %" PRIu64 " in doubt\n",
+            report.bytes, plural(report.bytes), counter_format(playback->first_ns).text,
             counter_format(playback->last_ns).text, report.damaged);
 }
 
@@ -132,7 +134,8 @@ static void conclude(struct playback *playback, const struct cassette_reader *re
     report_damage(playback);
     if (playback->places > MAX_PLACES_SHOWN)
         diag_error(diag, place, "and in %" PRIu64 " more place%s",
-                   playback->places - MAX_PLACES_SHOWN, plural(playback->places - MAX_PLACES_SHOWN));
+                   playback->places - MAX_PLACES_SHOWN,
+                   plural(playback->places - MAX_PLACES_SHOWN));
     if (cassette_reader_report(reader).cut_short)
         diag_error(diag, place, "at %s, after byte %" PRIu64 ": the recording is cut short",
                    counter_format(playback->last_ns).text, playback->count - 1);
@@ -155,7 +158,8 @@ static void conclude(struct playback *playback, const struct cassette_reader *re
                    "adjust its azimuth and the volume, and record it again");
 }
 
-static enum exit_status play(struct playback *playback, struct cassette_reader *reader, FILE *report)
+static enum exit_status play(struct playback *playback, struct cassette_reader *reader,
+                             FILE *report)
 {
     struct diag *diag = &playback->diag;
     struct place place = WHOLE_FILE(playback->input);

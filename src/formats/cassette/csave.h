@@ -13,7 +13,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum csave_state { CSAVE_WHOLE, CSAVE_TRUNCATED, CSAVE_BROKEN };
+enum csave_state {
+    CSAVE_WHOLE,
+    CSAVE_TRUNCATED,
+    CSAVE_BROKEN
+};
 
 struct csave_program {
     size_t offset, end; /* `end` is where the fault lies, if there is one */

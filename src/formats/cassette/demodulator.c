@@ -159,7 +159,8 @@ static void search(struct demodulator *demodulator)
     int count = search_tunings(channels, demodulator->channel_count, guesses);
     for (int i = 0; i < count; i++) {
         struct passage *trial = demodulator->trial;
-        passage_read(trial, channels[guesses[i].channel], demodulator->previous, &guesses[i], false);
+        passage_read(trial, channels[guesses[i].channel], demodulator->previous, &guesses[i],
+                     false);
         if (!is_better(trial, demodulator->current, is_settled(demodulator)))
             continue;
         demodulator->trial = demodulator->current;

@@ -28,7 +28,8 @@ static void apply_tuning(struct passage *passage)
         (int)lrintf((float)BASEBAND_RATE / CASSETTE_BAUD / (tuning->speed * tuning->baud_trim));
     passage->expected[SPACE] = sqrtf(2 / (1 + tuning->balance * tuning->balance));
     passage->expected[MARK] = passage->expected[SPACE] * tuning->balance;
-    float apart = (float)M_PI * (tuning_hz(tuning, MARK) - tuning_hz(tuning, SPACE)) / CASSETTE_BAUD;
+    float apart =
+        (float)M_PI * (tuning_hz(tuning, MARK) - tuning_hz(tuning, SPACE)) / CASSETTE_BAUD;
     passage->contrast = 1 - fabsf(sinf(apart) / apart);
 }
 

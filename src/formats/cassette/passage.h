@@ -12,7 +12,8 @@
 #include "formats/cassette/baseband.h"
 
 #define PASSAGE_LENGTH 4096
-/* What comes before this has been dealt with, and is there as context. It holds the longest frame. */
+/* What comes before this has been dealt with, and is there as context. It holds the longest frame.
+ */
 #define PASSAGE_FROM 256
 #define PASSAGE_CELL 64 /* the speed is constant over this many samples */
 #define PASSAGE_CELLS (PASSAGE_LENGTH / PASSAGE_CELL)
@@ -23,7 +24,11 @@
 #define SLOWEST_SPEED 0.85f
 #define FASTEST_SPEED 1.15f
 
-enum tone { SPACE, MARK, TONES };
+enum tone {
+    SPACE,
+    MARK,
+    TONES
+};
 
 /* What is known of a recording. */
 struct tuning {
@@ -41,7 +46,7 @@ struct span {
     int start, end, bits;
     bool is_frame;
     uint8_t value;
-    uint8_t flags;   /* of enum cassette_flag. In idle tone, any means that it was broken */
+    uint8_t flags;    /* of enum cassette_flag. In idle tone, any means that it was broken */
     bool idle_before; /* a frame that is seen to begin a recording, and */
     bool idle_after;  /* to end one */
 

@@ -43,8 +43,8 @@ static void bank_init(struct bank *bank)
         struct tuning tuning = tuning_new(pair, CASSETTE_LEFT, 1);
         for (int step = 0; step < SPEEDS; step++)
             for (enum tone tone = SPACE; tone < TONES; tone++)
-                bank->bins[pair][step][tone] =
-                    (uint8_t)lrintf((tuning_hz(&tuning, tone) * speed_at(step) - LOWEST_HZ) / BIN_HZ);
+                bank->bins[pair][step][tone] = (uint8_t)lrintf(
+                    (tuning_hz(&tuning, tone) * speed_at(step) - LOWEST_HZ) / BIN_HZ);
     }
 }
 

@@ -45,8 +45,10 @@ static float measure_bit(const struct passage *passage, enum tone tone, int star
 static bool is_heard(const struct passage *passage, const struct span *frame, int bit,
                      enum tone tone, float level)
 {
-    int start = frame->start + passage_bit_offset(passage_frame_bit_length(passage, frame->start), bit);
-    return start + passage->width < PASSAGE_LENGTH && (passage->lean[start] > 0) == (tone == MARK) &&
+    int start =
+        frame->start + passage_bit_offset(passage_frame_bit_length(passage, frame->start), bit);
+    return start + passage->width < PASSAGE_LENGTH &&
+           (passage->lean[start] > 0) == (tone == MARK) &&
            passage_amplitude(passage, tone, start) > 0.5f * level * passage->expected[tone];
 }
 
@@ -116,7 +118,8 @@ static void add_idle(struct passage *passage, int from, int to)
         int bits = (int)((float)(to - from) / passage_frame_bit_length(passage, from) + 0.25f);
         if (bits == 0)
             return;
-        from = add_span(passage, from, bits < CASSETTE_FRAME_BITS ? bits : CASSETTE_FRAME_BITS, false);
+        from =
+            add_span(passage, from, bits < CASSETTE_FRAME_BITS ? bits : CASSETTE_FRAME_BITS, false);
     }
 }
 

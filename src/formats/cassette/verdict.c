@@ -1,7 +1,7 @@
 #include "formats/cassette/verdict.h"
 
 /* Hiss gives frames a clarity of about 1.9, and tones that are right in half their bytes 5. */
-#define CERTAIN_CLARITY 6    /* enough by itself */
+#define CERTAIN_CLARITY 6      /* enough by itself */
 #define NEIGHBOUR_CLARITY 2.7f /* enough if it lasts, before and after */
 #define MIN_CLARITY 1.4f
 #define CLARITY_CAP 10
