@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "asm/assemble.h"
 #include "formats/file.h"
 #include "formats/intel_hex.h"
 #include "formats/listing.h"
@@ -10,9 +11,9 @@
 #include "formats/raw.h"
 
 #define MAX_TEXT_SIZE (8 * MEBIBYTE)
-#define CPM_LOAD_ADDRESS 0x100
 
 enum kind {
+    SOURCE,
     INTEL_HEX,
     RAW,
     CPM_COMMAND,
@@ -25,8 +26,9 @@ static const struct format {
     const char *extension;
     enum kind kind;
 } formats[] = {
-    {".hex", INTEL_HEX},   {".ihx", INTEL_HEX},     {".bin", RAW},          {".rom", RAW},
-    {".com", CPM_COMMAND}, {".oct", OCTAL_LISTING}, {".dump", HEX_LISTING}, {".tap", MITS_TAPE},
+    {".hex", INTEL_HEX},    {".ihx", INTEL_HEX},   {".bin", RAW},
+    {".rom", RAW},          {".com", CPM_COMMAND}, {".oct", OCTAL_LISTING},
+    {".dump", HEX_LISTING}, {".tap", MITS_TAPE},   {".asm", SOURCE},
 };
 
 static const struct format *find_format(const char *path)
@@ -82,6 +84,8 @@ static bool load_file(struct program *program, const char *path, const char *add
     uint16_t address = format->kind == CPM_COMMAND ? CPM_LOAD_ADDRESS : 0;
     if (address_text && !program_parse_address(program, address_text, &address, named_at, diag))
         return false;
+    if (format->kind == SOURCE)
+        return assemble_file(program, path, NULL, diag);
     if (is_raw || format->kind == MITS_TAPE)
         return load_bytes(program, path, format->kind, address, diag);
     return load_text(program, path, format->kind, diag);

@@ -9,9 +9,6 @@
 
 #include "cpu/opcodes.h"
 
-/* A longer gap than one full line of a dump is taken as meant. */
-#define SUSPECT_GAP 16
-
 struct reader {
     struct program *program;
     struct diag *diag;
@@ -97,7 +94,7 @@ static bool check_gap(struct reader *reader, const struct listing_line *line)
                           line->address_text);
     uint32_t gap = line->address - reader->next;
     bool whole_row = gap >= 8 && gap == reader->last_count && gap == line->count;
-    if (!reader->last_count || !(whole_row || (gap <= SUSPECT_GAP && runs_on(reader))))
+    if (!reader->last_count || !(whole_row || (gap <= LISTING_SUSPECT_GAP && runs_on(reader))))
         return true;
     if (reader->last_was_short && gap <= reader->last_count)
         return diag_error(reader->diag, reader->place,
@@ -121,7 +118,7 @@ static bool place_line(struct reader *reader, const struct listing_line *line)
     if (is_short && reader->lost)
         return false;
     uint32_t distance = is_short ? distance_as_last_digits(reader, line) : 0;
-    if (distance && (line->address_digits < 3 || reader->split || distance <= SUSPECT_GAP))
+    if (distance && (line->address_digits < 3 || reader->split || distance <= LISTING_SUSPECT_GAP))
         return diag_error(reader->diag, reader->place,
                           "'%s' is not the last digits of the next free address, %s; is a line "
                           "skipped or repeated? To go elsewhere, write the address in full",
