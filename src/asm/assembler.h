@@ -115,6 +115,7 @@ bool asm_charge(struct assembler *assembler, size_t lines, size_t characters);
 /* emit.c */
 void emit_line(struct assembler *assembler, const char *text, bool expanded);
 void emit_show_address(struct assembler *assembler, uint32_t address);
+void emit_skip(struct assembler *assembler, uint16_t count);
 void emit_byte(struct assembler *assembler, uint8_t byte, bool is_data);
 void emit_word(struct assembler *assembler, uint16_t word, bool is_data);
 

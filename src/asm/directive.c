@@ -103,10 +103,11 @@ static void run_ds(struct assembler *assembler, const struct head *head)
     if ((filled && !operand_byte(assembler, &cursor, &fill)) || !statement_end(assembler, cursor))
         return;
     emit_show_address(assembler, now->address);
-    if (now->address + count > PROGRAM_SPACE)
+    /* A ROM that ends at FFFFh may go on to lay out the RAM to which it copies itself. */
+    if (now->address < PROGRAM_SPACE && now->address + count > PROGRAM_SPACE)
         asm_error(assembler, "%u bytes from %04Xh would run past FFFFh", count, now->address);
     else if (!filled)
-        now->address += count;
+        emit_skip(assembler, count);
     else if (asm_charge(assembler, 0, count))
         while (count--)
             emit_byte(assembler, fill, true);

@@ -54,12 +54,18 @@ static bool place_byte(struct assembler *assembler, uint32_t address, uint8_t by
     return true;
 }
 
+void emit_skip(struct assembler *assembler, uint16_t count)
+{
+    /* Past the top, labels wrap round but bytes are refused. */
+    uint32_t address = assembler->now.address + count;
+    assembler->now.address = address < PROGRAM_SPACE ? address : PROGRAM_SPACE | (uint16_t)address;
+}
+
 void emit_byte(struct assembler *assembler, uint8_t byte, bool is_data)
 {
     struct pass *now = &assembler->now;
     uint32_t address = now->address;
-    if (address < PROGRAM_SPACE)
-        now->address++;
+    emit_skip(assembler, 1);
     /* One message is enough for all that follows an ORG. */
     if (!assembler->last_pass || now->misplaced)
         return;
