@@ -61,6 +61,10 @@ static float frame_gain(const struct passage *passage, const struct ruler *ruler
 
 static void trace_back(struct passage *passage, int last)
 {
+    /* Frames may run off the end, or a leader that can be framed in two ways would go to the one
+     * that happens to fit. They are not kept. */
+    while (last > PASSAGE_LENGTH - PASSAGE_FROM)
+        last = passage->links[last];
     int count = 0;
     for (int at = last; at != NO_FRAME && at != passage->previous; at = passage->links[at])
         count++;
@@ -73,7 +77,7 @@ void passage_frame(struct passage *passage)
 {
     float *scores = passage->scores;
     passage->totals[0] = 0;
-    for (int i = 0; i < PASSAGE_LENGTH; i++) {
+    for (int i = 0; i < PASSAGE_PADDED; i++) {
         passage->totals[i + 1] = passage->totals[i] + passage->lean[i];
         scores[i] = i == passage->previous ? 0 : IMPOSSIBLE;
     }
@@ -87,8 +91,6 @@ void passage_frame(struct passage *passage)
     for (int start = PASSAGE_FROM - MAX_OVERLAP; start < PASSAGE_LENGTH; start++) {
         if (start % PASSAGE_CELL == 0)
             ruler_init(&ruler, passage, start);
-        if (start + ruler.bit[CASSETTE_FRAME_BITS - 1] + passage->width >= PASSAGE_LENGTH - 8)
-            break;
         for (; considered <= start - ruler.shortest; considered++)
             if (scores[considered] > clear_score)
                 clear_score = scores[clear = considered];

@@ -78,7 +78,7 @@ static void weigh_bits(struct passage *passage)
         float presence = 1.5f * loudness[i] * gain;
         passage->lean[i] = passage->lean[i] * gain - handicap * (presence < 1 ? presence : 1);
     }
-    for (int i = count; i < PASSAGE_LENGTH; i++)
+    for (int i = count; i < PASSAGE_PADDED; i++)
         passage->lean[i] = 0;
 }
 

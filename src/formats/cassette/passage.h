@@ -15,6 +15,7 @@
 /* What comes before this has been dealt with, and is there as context. It holds the longest frame.
  */
 #define PASSAGE_FROM 256
+#define PASSAGE_PADDED (PASSAGE_LENGTH + PASSAGE_FROM)
 #define PASSAGE_CELL 64 /* the speed is constant over this many samples */
 #define PASSAGE_CELLS (PASSAGE_LENGTH / PASSAGE_CELL)
 #define PASSAGE_MAX_FRAMES 32
@@ -68,7 +69,7 @@ struct passage {
     float expected[TONES]; /* relative amplitudes, from the balance */
     float contrast;        /* 1, less what each tone leaks into the other's match */
     float complex sums[TONES][PASSAGE_LENGTH + 1]; /* running, of the samples against each tone */
-    float lean[PASSAGE_LENGTH]; /* of a bit starting here: about 0.5 for mark, -0.5 for space */
+    float lean[PASSAGE_PADDED]; /* of a bit starting here: about 0.5 for mark, -0.5 for space */
 
     int frames[PASSAGE_MAX_FRAMES];
     int frame_count;
@@ -79,7 +80,7 @@ struct passage {
     float fit; /* the mean of the spans' */
 
     /* Working space. */
-    float scores[PASSAGE_LENGTH + 1], totals[PASSAGE_LENGTH + 1];
+    float scores[PASSAGE_PADDED], totals[PASSAGE_PADDED + 1];
     int16_t links[PASSAGE_LENGTH];
 };
 
