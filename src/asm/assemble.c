@@ -27,7 +27,7 @@ static void run_passes(struct assembler *assembler)
     run_pass(assembler);
 }
 
-static void export_symbols(const struct assembler *assembler)
+static size_t export_symbols(const struct assembler *assembler)
 {
     struct symbol *symbols = alloc_zeroed(assembler->names.count, sizeof *symbols);
     size_t count = 0;
@@ -40,6 +40,7 @@ static void export_symbols(const struct assembler *assembler)
     }
     program_add_symbols(assembler->program, symbols, count);
     free(symbols);
+    return count;
 }
 
 static void release_files(struct assembler *assembler)
@@ -74,8 +75,8 @@ static bool assemble_text(struct program *program, struct text *text, bool may_i
     source_add(assembler, text->place.file, text);
     run_passes(assembler);
     bool ok = diag->errors == errors_before;
-    if (ok)
-        export_symbols(assembler);
+    if (ok && export_symbols(assembler) == 0 && !assembler->has_bytes)
+        ok = diag_error(diag, WHOLE_FILE(text->place.file), "makes no bytes and no symbols");
     release_files(assembler);
     names_free(&assembler->names);
     free(assembler);

@@ -82,7 +82,7 @@ struct assembler {
     size_t file_count, file_bytes;
     bool may_include;
     unsigned pass;
-    bool last_pass;
+    bool last_pass, has_bytes;
     bool cut_short; /* the pass before met a limit, so symbols are missing through no fault */
 
     struct pass {

@@ -28,12 +28,13 @@ static bool test(struct assembler *assembler, const struct head *head, bool *hol
     if (!operand_settled(assembler, &cursor, &number) || !statement_end(assembler, cursor))
         return false;
     /* NOT 1 is FFFEh: false to assemblers that test bit 0, and true to those that test for zero. */
-    if (assembler->now.used_not && number >= 0xFF00 && !(number & 1))
-        return asm_error(assembler,
-                         "NOT gives %04Xh here, which some assemblers take as true and others as "
-                         "false; compare instead, as in IF FLAG EQ 0",
-                         number);
-    *holds = number != 0;
+    bool disputed = assembler->now.used_not && number >= 0xFF00 && !(number & 1);
+    if (disputed)
+        asm_warning(assembler,
+                    "NOT gives %04Xh here, which is taken as false, though it is not zero; compare "
+                    "instead, as in IF FLAG EQ 0",
+                    number);
+    *holds = number != 0 && !disputed;
     return true;
 }
 

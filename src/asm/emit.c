@@ -51,6 +51,7 @@ static bool place_byte(struct assembler *assembler, uint32_t address, uint8_t by
     if (!program_put(assembler->program, address, byte, assembler->now.place, assembler->diag))
         return false;
     assembler->emitted_by[address] = assembler->now.place;
+    assembler->has_bytes = true;
     return true;
 }
 

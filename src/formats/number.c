@@ -89,8 +89,9 @@ bool number_parse(const char *text, uint64_t max, uint64_t *value, struct place 
         return diag_error(diag, place, "'%s' is not a number: %s", text, number_advice(text));
     if (length > 1 && text[0] == '0' && strspn(text, "0123456789") == length)
         return refuse_leading_zero(text, *value, place, diag);
-    if (*value > max)
-        return diag_error(diag, place, "'%s' is too large: the most is %" PRIu64, text, max);
+    if (*value > max || *value == UINT64_MAX)
+        return diag_error(diag, place, "'%s' is too large: the most is %" PRIu64, text,
+                          max - (max == UINT64_MAX));
     return true;
 }
 
@@ -98,8 +99,8 @@ static const struct unit {
     const char *name;
     uint64_t microseconds; /* 0 for clock states */
 } units[] = {
-    {"d", 86400000000}, {"h", 3600000000}, {"min", 60000000}, {"s", 1000000},
-    {"ms", 1000},       {"us", 1},         {"\u00B5s", 1},    {"T", 0},
+    {"d", 86400000000}, {"h", 3600000000}, {"min", 60000000}, {"s", 1000000}, {"ms", 1000},
+    {"us", 1},          {"\u00B5s", 1},    {"\u03BCs", 1},    {"T", 0},
 };
 
 static const struct unit *read_unit(const char **cursor)
