@@ -3,14 +3,12 @@
 import pytest
 
 from system.rig.guest import Guest
-from system.rig.roots import build_program
 
 
 @pytest.fixture(scope="session", params=[12, 13], ids=["debian12-gpiod1", "debian13-gpiod2"])
 def booted_guest(request, tmp_path_factory):
-    program = build_program(request.param)
     with Guest(request.param, tmp_path_factory.mktemp("guest")) as guest:
-        guest.run(f"install {guest.copy_in(program)} /usr/local/bin")
+        guest.install_program()
         yield guest
 
 
@@ -18,6 +16,7 @@ def booted_guest(request, tmp_path_factory):
 def guest(booted_guest):
     """Debian 12, then 13, with altair-pci on the PATH and no GPIO chip until the test adds one."""
     yield booted_guest
+    booted_guest.kill_appliances()
     booted_guest.remove_chips()
 
 

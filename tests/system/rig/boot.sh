@@ -13,6 +13,7 @@ for module in /modules/*.ko; do
 done
 mount -t configfs none /sys/kernel/config
 mount -t tracefs none /sys/kernel/tracing
+mount -t debugfs none /sys/kernel/debug
 ip link set lo up
 ln -s /proc/self/fd /dev/fd
 

@@ -51,11 +51,10 @@ class Chip:
 
     def writes(self):
         """Each line's driven levels, in order, since `record_writes`."""
-        text = self._guest.run(
-            f"""grep -lx '{self.label}' /sys/class/gpio/gpiochip*/label; cat {TRACING}/trace"""
-        ).stdout
-        base = int(re.match(r"/sys/class/gpio/gpiochip(\d+)", text)[1])
+        text = self._guest.run(f"cat /sys/kernel/debug/gpio {TRACING}/trace").stdout
+        first, last = map(int, re.search(rf"{self.name}: GPIOs (\d+)-(\d+)", text).groups())
         writes = {}
         for number, level in re.findall(r"gpio_value: (\d+) set (\d)", text):
-            writes.setdefault(int(number) - base, []).append(int(level))
+            if first <= int(number) <= last:
+                writes.setdefault(int(number) - first, []).append(int(level))
         return writes

@@ -13,8 +13,9 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
+from system.rig.appliance import Appliance
 from system.rig.chip import Chip
-from system.rig.roots import HERE, rig_folder
+from system.rig.roots import HERE, build_program, rig_folder
 
 BOOT_TIMEOUT = 600
 
@@ -27,7 +28,7 @@ class Result:
 
 
 class Guest:
-    def __init__(self, release, folder, systemd=False):
+    def __init__(self, release, folder, systemd=False, counted_time=False):
         self.release = release
         self.share = folder / "share"  # /share in the guest
         self.share.mkdir()
@@ -35,9 +36,11 @@ class Guest:
         self._received = b""
         self._requests = 0
         self._chips = []
-        self._qemu = subprocess.Popen(
-            self._qemu_command(folder, systemd), stdin=subprocess.PIPE, stdout=subprocess.PIPE
-        )
+        self._appliances = []
+        command = self._qemu_command(folder, systemd)
+        if counted_time:
+            command += ["-icount", "shift=0,sleep=off"]
+        self._qemu = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
 
     def _qemu_command(self, folder, systemd):
         rig = rig_folder()
@@ -122,3 +125,22 @@ class Guest:
     def remove_chips(self):
         while self._chips:
             self._chips.pop().remove()
+
+    def install_program(self):
+        self.run(f"install {self.copy_in(build_program(self.release))} /usr/local/bin")
+
+    def prepare(self, configuration, program):
+        """Writes a configuration and 8080 source into a new folder, ready to be launched."""
+        folder = f"/tmp/appliance{self._requests}"
+        self._appliances.append(Appliance(self, folder, configuration, program))
+        return self._appliances[-1]
+
+    def start(self, configuration, program):
+        appliance = self.prepare(configuration, program)
+        appliance.launch()
+        appliance.wait_until_running()
+        return appliance
+
+    def kill_appliances(self):
+        while self._appliances:
+            self._appliances.pop().kill()
