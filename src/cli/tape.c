@@ -2,10 +2,12 @@
 #include "cli/tape.h"
 
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "formats/cassette/reader.h"
 #include "formats/file.h"
+#include "formats/mits_tape.h"
 #include "formats/number.h"
 #include "util/suggest.h"
 
@@ -80,8 +82,14 @@ static bool parse_option(int option, struct cassette_writer_options *options, st
 static bool check_encodable(const char *input, const struct cassette_reader *reader,
                             struct diag *diag)
 {
-    return !cassette_reader_rate(reader) ||
-           diag_error(diag, WHOLE_FILE(input), "is audio already; 'tape decode' gives its bytes");
+    struct place place = WHOLE_FILE(input);
+    if (cassette_reader_rate(reader))
+        return diag_error(diag, place, "is audio already; 'tape decode' gives its bytes");
+    struct stat status;
+    if (stat(input, &status) == 0 && (uint64_t)status.st_size > MITS_TAPE_MAX_SIZE)
+        return diag_error(diag, place, "is larger than the limit of %zu bytes for a tape",
+                          MITS_TAPE_MAX_SIZE);
+    return true;
 }
 
 static enum exit_status record(struct cassette_reader *reader, const char *input,

@@ -28,7 +28,7 @@ struct baseband {
     size_t filled;
     size_t first_tap;   /* of the next output, in `input` */
     unsigned remainder; /* and the fraction of a sample, over BASEBAND_RATE */
-    size_t padding;     /* zeros at the end of `input`, once the source has ended */
+    bool ended;
     float interleaved[READ_FRAMES * CASSETTE_MAX_CHANNELS];
 };
 
@@ -71,9 +71,7 @@ struct baseband *baseband_new(unsigned rate, unsigned channels, sample_source *s
                       (double)phase / (double)baseband->phases);
 
     for (unsigned channel = 0; channel < channels; channel++)
-        baseband->input[channel] = alloc_zeroed(taps + READ_FRAMES, sizeof(float));
-    /* Half a kernel of silence puts the first output at time 0. */
-    baseband->filled = taps / 2;
+        baseband->input[channel] = alloc_zeroed(2 * taps + READ_FRAMES, sizeof(float));
     return baseband;
 }
 
@@ -84,22 +82,29 @@ static float tame(float sample)
     return size > 1e-9f && size < 1e6f ? sample : 0;
 }
 
+/* Half a kernel is added at each end of the audio, to put the first output at time 0. It repeats
+ * the nearest sample, because a step from an offset to zero would be a loud click. */
 static void refill(struct baseband *baseband)
 {
     size_t kept = baseband->filled - baseband->first_tap;
     size_t count = baseband->source(baseband->context, baseband->interleaved, READ_FRAMES);
-    if (count == 0) {
-        count = baseband->padding = baseband->taps / 2;
-        memset(baseband->interleaved, 0, sizeof baseband->interleaved);
-    }
+    size_t half = baseband->taps / 2;
+    size_t before = baseband->filled == 0 && count > 0 ? half : 0;
+    size_t after = baseband->filled > 0 && count == 0 ? half : 0;
     for (unsigned channel = 0; channel < baseband->channels; channel++) {
         float *input = baseband->input[channel];
         memmove(input, input + baseband->first_tap, kept * sizeof *input);
         for (size_t i = 0; i < count; i++)
-            input[kept + i] = tame(baseband->interleaved[i * baseband->channels + channel]);
+            input[before + kept + i] =
+                tame(baseband->interleaved[i * baseband->channels + channel]);
+        for (size_t i = 0; i < before; i++)
+            input[i] = input[before];
+        for (size_t i = 0; i < after; i++)
+            input[kept + i] = input[kept - 1];
     }
+    baseband->ended = count == 0;
     baseband->first_tap = 0;
-    baseband->filled = kept + count;
+    baseband->filled = before + kept + count + after;
 }
 
 /* Separate sums, so that the compiler may use vector instructions and the pipeline stays full. */
@@ -121,7 +126,7 @@ bool baseband_next(struct baseband *baseband, float complex *samples)
 {
     size_t taps = baseband->taps;
     while (baseband->first_tap + taps > baseband->filled) {
-        if (baseband->padding)
+        if (baseband->ended)
             return false;
         refill(baseband);
     }

@@ -114,25 +114,10 @@ static bool is_settled(const struct demodulator *demodulator)
     return demodulator->bytes_in_tune >= BYTES_TO_SETTLE;
 }
 
-/* Nothing but leader: no bit sinks further than the noise explains. */
-static bool is_steady_tone(const struct passage *passage)
-{
-    float clarity = 0;
-    float dip = 1;
-    for (int i = 0; i < passage->span_count; i++) {
-        if (passage->spans[i].bits == CASSETTE_FRAME_BITS)
-            clarity = fmaxf(clarity, passage->spans[i].clarity);
-        dip = fminf(dip, passage->spans[i].dip);
-    }
-    return passage->frame_count == 0 && clarity > 10 && dip > 0.97f - 3 / sqrtf(clarity);
-}
-
 static bool needs_search(const struct demodulator *demodulator)
 {
     const struct passage *passage = demodulator->current;
-    if (!is_settled(demodulator))
-        return !is_steady_tone(passage);
-    if (passage->fit < POOR_FIT * demodulator->usual_fit)
+    if (!is_settled(demodulator) || passage->fit < POOR_FIT * demodulator->usual_fit)
         return true;
     /* Damage may be a sign that the tuning was wrong from the start. */
     bool damaged = false;

@@ -6,7 +6,8 @@
 /* Costs, in units of what one clear bit is worth. */
 #define COST_OF_FRESH_START 0.5f /* a frame out of step with the one before */
 #define COST_OF_OTHER_STOP 0.3f  /* in step, but with the other number of stop bits */
-#define COST_OF_JITTER 0.03f     /* for a sample, squared */
+#define COST_OF_FAINT_START 1.5f
+#define COST_OF_JITTER 0.03f /* for a sample, squared */
 
 #define MAX_JITTER 3
 #define MAX_OVERLAP 6 /* samples by which a start bit may cut into a stop bit */
@@ -51,7 +52,10 @@ static void ruler_init(struct ruler *ruler, const struct passage *passage, int p
 static float frame_gain(const struct passage *passage, const struct ruler *ruler, int start)
 {
     const float *lean = passage->lean + start;
-    float gain = lean[ruler->bit[CASSETTE_FRAME_BITS - 1]] - lean[0];
+    int stop = ruler->bit[CASSETTE_FRAME_BITS - 1];
+    float gain = lean[stop] - lean[0];
+    if (passage_starts_faintly(passage, start, start + stop))
+        gain -= COST_OF_FAINT_START;
     for (int bit = 1; bit < CASSETTE_FRAME_BITS - 1; bit++)
         gain += fabsf(lean[ruler->bit[bit]]);
     /* Half a bit earlier, so that the sum covers the frame's own samples evenly. */

@@ -53,7 +53,7 @@ static void weigh_bits(struct passage *passage)
 {
     const float *expected = passage->expected;
     const float inverse[TONES] = {1 / expected[SPACE], 1 / expected[MARK]};
-    float *loudness = passage->scores;
+    float *loudness = passage->loudness;
     int count = PASSAGE_LENGTH - passage->width;
     for (int i = 0; i < count; i++) {
         float mark = passage_amplitude(passage, MARK, i);
@@ -79,7 +79,7 @@ static void weigh_bits(struct passage *passage)
         passage->lean[i] = passage->lean[i] * gain - handicap * (presence < 1 ? presence : 1);
     }
     for (int i = count; i < PASSAGE_PADDED; i++)
-        passage->lean[i] = 0;
+        passage->lean[i] = loudness[i] = 0;
 }
 
 void passage_read(struct passage *passage, const float complex *samples, int previous,

@@ -46,6 +46,7 @@ struct tuning {
 struct span {
     int start, end, bits;
     bool is_frame;
+    bool starts_faintly;
     uint8_t value;
     uint8_t flags;    /* of enum cassette_flag. In idle tone, any means that it was broken */
     bool idle_before; /* a frame that is seen to begin a recording, and */
@@ -53,7 +54,6 @@ struct span {
 
     float fit;     /* the share of the band's energy that is in the right tones */
     float clarity; /* the energy in the right tones over that of noise */
-    float dip;     /* the weakest bit's amplitude over the mean */
     int count[TONES];
     float amplitude[TONES];    /* summed over the bits of each tone */
     float complex turn[TONES]; /* the angle is the phase gained in half a bit */
@@ -69,7 +69,8 @@ struct passage {
     float expected[TONES]; /* relative amplitudes, from the balance */
     float contrast;        /* 1, less what each tone leaks into the other's match */
     float complex sums[TONES][PASSAGE_LENGTH + 1]; /* running, of the samples against each tone */
-    float lean[PASSAGE_PADDED]; /* of a bit starting here: about 0.5 for mark, -0.5 for space */
+    float loudness[PASSAGE_PADDED]; /* of whichever tone is the stronger in a bit starting here */
+    float lean[PASSAGE_PADDED];     /* of a bit starting here: about 0.5 for mark, -0.5 for space */
 
     int frames[PASSAGE_MAX_FRAMES];
     int frame_count;
@@ -121,6 +122,13 @@ static inline float complex passage_match(const struct passage *passage, enum to
 static inline float passage_amplitude(const struct passage *passage, enum tone tone, int bit_start)
 {
     return sqrtf(power_of(passage_match(passage, tone, bit_start, bit_start + passage->width)));
+}
+
+/* A frame whose start bit is far quieter than its stop bit is mostly the hiss before a recording.
+ */
+static inline bool passage_starts_faintly(const struct passage *passage, int start, int stop)
+{
+    return passage->loudness[start] < 0.3f * passage->loudness[stop];
 }
 
 /* The steps of passage_read. The last returns whether enough changed to call for another pass. */

@@ -7,12 +7,18 @@
 #define MIN_MARGIN 0.25f
 /* Idle tone is broken where it sinks to this share of its level. */
 #define MIN_IDLE_LEVEL 0.3f
+/* An FFh amid idle tone rests on its start bit alone, which a click can imitate. */
+#define MIN_LONE_START 0.7f
+#define CRACKLE_OVER_TONE 0.35f
+#define CRACKLE_OVER_HISS 4
+#define FIT_WITHOUT_STOP 0.75f
 #define TINY 1e-20f
 
 struct energies {
     float tone;  /* in the right tones */
     float near;  /* of noise, from the three dimensions next to the tone */
     float total; /* in the band */
+    float worst; /* the most that any one bit has outside its tone */
 };
 
 static float measure_bit(const struct passage *passage, enum tone tone, int start,
@@ -32,8 +38,11 @@ static float measure_bit(const struct passage *passage, enum tone tone, int star
     float energy = power_of(first + second);
     energies->tone += energy;
     energies->near += (near - energy) / 3;
+    float total = 0;
     for (int i = start; i < start + width; i++)
-        energies->total += power_of(passage->samples[i]) * (float)width;
+        total += power_of(passage->samples[i]) * (float)width;
+    energies->total += total;
+    energies->worst = fmaxf(energies->worst, total - energy);
 
     span->count[tone]++;
     span->amplitude[tone] += sqrtf(energy);
@@ -41,7 +50,8 @@ static float measure_bit(const struct passage *passage, enum tone tone, int star
     return sqrtf(energy) / passage->expected[tone];
 }
 
-/* Whether that bit of the line, counted from a frame's start, holds the tone at half its level. */
+/* Whether that bit of the line, counted from a frame's start, holds the tone, even at a third of
+ * its level. */
 static bool is_heard(const struct passage *passage, const struct span *frame, int bit,
                      enum tone tone, float level)
 {
@@ -49,7 +59,7 @@ static bool is_heard(const struct passage *passage, const struct span *frame, in
         frame->start + passage_bit_offset(passage_frame_bit_length(passage, frame->start), bit);
     return start + passage->width < PASSAGE_LENGTH &&
            (passage->lean[start] > 0) == (tone == MARK) &&
-           passage_amplitude(passage, tone, start) > 0.5f * level * passage->expected[tone];
+           passage_amplitude(passage, tone, start) > 0.35f * level * passage->expected[tone];
 }
 
 static void look_around(const struct passage *passage, struct span *frame, float level)
@@ -60,6 +70,14 @@ static void look_around(const struct passage *passage, struct span *frame, float
         is_heard(passage, frame, -1, MARK, level) && is_heard(passage, frame, -2, MARK, level);
     for (int bit = 3; bit <= CASSETTE_FRAME_BITS && frame->idle_before; bit++)
         frame->idle_before = !is_heard(passage, frame, -bit, SPACE, level);
+}
+
+/* A crackle can overturn a bit and leave it looking clear, but it spills over the whole band. */
+static bool has_crackle(const struct energies *energies, int bits)
+{
+    float elsewhere = energies->total - energies->tone - energies->worst;
+    return bits > 1 && energies->worst > CRACKLE_OVER_TONE * energies->tone / (float)bits &&
+           energies->worst > CRACKLE_OVER_HISS * elsewhere / (float)(bits - 1);
 }
 
 static void measure_span(const struct passage *passage, struct span *span, float bit_length)
@@ -86,18 +104,27 @@ static void measure_span(const struct passage *passage, struct span *span, float
     float far = (energies.total - energies.tone) / (BASEBAND_WIDTH - 1);
     span->clarity = energies.tone / (fmaxf(fmaxf(energies.near, far), energies.tone / 1e4f) + TINY);
     span->fit = energies.tone / (energies.total + TINY);
-    span->dip = lowest / (level + TINY);
+    /* Or a leader could pass for a run of NULs in the other tone. */
+    if (span->flags & CASSETTE_FRAMING)
+        span->fit *= FIT_WITHOUT_STOP;
     for (enum tone tone = SPACE; tone < TONES; tone++)
         span->turn[tone] *= (float)span->bits / (energies.total + TINY);
 
+    bool crackles = has_crackle(&energies, span->bits);
     if (!span->is_frame) {
-        span->flags = span->dip < MIN_IDLE_LEVEL || margin <= 0 ? CASSETTE_DROPOUT : 0;
+        bool sinks = lowest < MIN_IDLE_LEVEL * level || margin <= 0;
+        span->flags = sinks || crackles ? CASSETTE_DROPOUT : 0;
         return;
     }
     float log_odds = 2 * margin * (energies.tone / (energies.near + TINY) - 1);
-    if (margin < MIN_MARGIN * passage->contrast || log_odds < MIN_LOG_ODDS)
-        span->flags |= CASSETTE_WEAK;
     look_around(passage, span, level);
+    span->starts_faintly = passage_starts_faintly(
+        passage, span->start,
+        span->start + passage_bit_offset(bit_length, CASSETTE_FRAME_BITS - 1));
+    bool is_click = span->value == 0xFF && span->idle_before &&
+                    -2 * passage->lean[span->start] < MIN_LONE_START * passage->contrast;
+    if (margin < MIN_MARGIN * passage->contrast || log_odds < MIN_LOG_ODDS || is_click || crackles)
+        span->flags |= CASSETTE_WEAK;
 }
 
 static int add_span(struct passage *passage, int start, int bits, bool is_frame)

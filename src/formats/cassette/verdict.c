@@ -29,8 +29,24 @@ static bool has_signal(struct verdict *verdict, const struct passage *passage, i
                                (float)span->bits / NEIGHBOUR_BITS;
     if (span->clarity > CERTAIN_CLARITY)
         return true;
+    float ahead = clarity_ahead(passage, index);
+    /* Or the hiss just before a good recording would borrow from it. */
+    if (verdict->lost && ahead > CERTAIN_CLARITY)
+        return false;
     return span->clarity > MIN_CLARITY && verdict->recent_clarity > NEIGHBOUR_CLARITY &&
-           clarity_ahead(passage, index) > NEIGHBOUR_CLARITY;
+           ahead > NEIGHBOUR_CLARITY;
+}
+
+/* Frames that are not bytes: the edge of a recording, or a steady whistle near the space tone. A
+ * UART too gives one NUL for such a break, however long it lasts. */
+static bool is_spurious(struct verdict *verdict, const struct span *frame)
+{
+    bool amid_data = verdict->bytes > 0 && !verdict->lost;
+    bool was_in_break = verdict->in_break;
+    verdict->in_break = frame->value == 0 && frame->flags & CASSETTE_FRAMING;
+    if (verdict->in_break)
+        return was_in_break || !amid_data;
+    return frame->starts_faintly && !amid_data;
 }
 
 static void count_byte(struct verdict *verdict, const struct passage *passage,
@@ -63,7 +79,8 @@ bool verdict_on_span(struct verdict *verdict, const struct passage *passage, int
                      struct cassette_byte *byte)
 {
     const struct span *span = &passage->spans[index];
-    if (!has_signal(verdict, passage, index) || (!span->is_frame && span->flags)) {
+    if (!has_signal(verdict, passage, index) ||
+        (span->is_frame ? is_spurious(verdict, span) : span->flags != 0)) {
         verdict->lost_near |= !verdict->lost && verdict->idle_bits < SAFE_IDLE_BITS;
         verdict->lost = true;
         verdict->idle_bits = 0;

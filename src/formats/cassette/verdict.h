@@ -9,6 +9,7 @@ struct verdict {
     bool lost;          /* the signal has failed since the last byte */
     bool lost_near;     /* and did so close behind it */
     unsigned idle_bits; /* of unbroken tone since that byte or failure */
+    bool in_break;      /* the last frame was nothing but the space tone */
     bool ended_in_idle; /* the last byte had tone after it */
 
     uint64_t bytes, damaged;
