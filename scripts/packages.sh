@@ -46,5 +46,6 @@ packages_install() {
 # One job to a core, and to each 400 MB of memory: a Pi Zero 2 has four cores and 512 MB.
 job_count() {
     awk -v cores="$(nproc)" '/^MemTotal:/ { jobs = int($2 / 400000) }
-        END { print (jobs < 1 ? 1 : jobs < cores ? jobs : cores) }' /proc/meminfo
+        END { print (jobs < 1 ? 1 : jobs < cores ? jobs : cores) }' /proc/meminfo 2>/dev/null ||
+        nproc
 }
