@@ -1,27 +1,37 @@
 #include "util/suggest.h"
 
 #include <ctype.h>
+#include <stdbool.h>
+#include <stdint.h>
 #include <string.h>
 #include <sys/param.h>
 
 #define LONGEST_COMPARED 64
 
+static bool same_letter(char a, char b)
+{
+    return tolower((unsigned char)a) == tolower((unsigned char)b);
+}
+
+/* An edit adds, drops or changes a character, or swaps two neighbours. */
 static size_t edit_distance(const char *a, const char *b)
 {
+    size_t a_length = strnlen(a, LONGEST_COMPARED);
     size_t b_length = strnlen(b, LONGEST_COMPARED);
-    size_t row[LONGEST_COMPARED + 1];
-    for (size_t j = 0; j <= b_length; j++)
-        row[j] = j;
-    for (size_t i = 0; i < LONGEST_COMPARED && a[i]; i++) {
-        size_t diagonal = row[0]++;
-        for (size_t j = 1; j <= b_length; j++) {
-            size_t differs = tolower((unsigned char)a[i]) != tolower((unsigned char)b[j - 1]);
-            size_t best = MIN(diagonal + differs, MIN(row[j], row[j - 1]) + 1);
-            diagonal = row[j];
-            row[j] = best;
+    uint8_t edits[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
+    for (size_t i = 0; i <= a_length; i++) {
+        for (size_t j = 0; j <= b_length; j++) {
+            int best = (int)(i + j);
+            if (i && j)
+                best = MIN(edits[i - 1][j - 1] + !same_letter(a[i - 1], b[j - 1]),
+                           MIN(edits[i - 1][j], edits[i][j - 1]) + 1);
+            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
+                same_letter(a[i - 2], b[j - 1]))
+                best = MIN(best, edits[i - 2][j - 2] + 1);
+            edits[i][j] = (uint8_t)best;
         }
     }
-    return row[b_length];
+    return edits[a_length][b_length];
 }
 
 void suggestion_offer(struct suggestion *suggestion, const char *candidate)

@@ -1,0 +1,73 @@
+#include "support/loading.h"
+#include "support/unit.h"
+
+#include "formats/mits_tape.h"
+
+/* The loader holds both marks, as the real ones do. */
+#define LEADER "\4\4\4\4\4\4\4\4\4\4"
+#define LOADER "\x3C\x78\x00\xC9"
+#define RECORDS "\0\0\x3C\x02\x00\x01\x3E\x78\xB7\0\x3C\x01\x02\x01\x76\x79"
+#define ENTRY "\x78\x00\x01"
+#define BYTES(literal) literal, sizeof(literal) - 1
+
+static void the_scan_finds_each_part(void **state)
+{
+    struct mits_tape tape;
+    mits_tape_scan(&tape, (const uint8_t *)BYTES("\0\xFF\x81" LEADER LOADER RECORDS ENTRY "junk"));
+    assert_int_equal(tape.leader_offset, 3);
+    assert_int_equal(tape.leader_length, 10);
+    assert_int_equal(tape.loader_offset, 13);
+    assert_int_equal(tape.loader_length, 4);
+    assert_int_equal(tape.record_count, 2);
+    assert_int_equal(tape.records[0].offset, 19);
+    assert_int_equal(tape.records[1].address, 0x102);
+    assert_int_equal(tape.bad_count + tape.stray_count, 0);
+    assert_int_equal(tape.entry_offset, 33);
+    mits_tape_free(&tape);
+}
+
+static void a_tape_loads_with_or_without_its_loader(void **state)
+{
+    assert_true(load_written_bytes("a.tap", BYTES(LEADER LOADER RECORDS ENTRY)));
+    assert_memory_holds("0100: 3E 78 76");
+    assert_true(loaded_program.has_entry);
+    assert_int_equal(loaded_program.entry, 0x100);
+    assert_true(load_written_bytes("a.tap", BYTES(RECORDS ENTRY)));
+    assert_memory_holds("0100: 3E 78 76");
+}
+
+static void a_count_of_zero_means_256(void **state)
+{
+    uint8_t tape[4 + 256 + 1 + 3] = {0x3C, [261] = 0x78};
+    assert_true(load_written_bytes("a.tap", tape, sizeof tape));
+    assert_true(loaded_program.loaded[255]);
+    assert_false(loaded_program.loaded[256]);
+}
+
+static void damage_is_refused_at_its_offset(void **state)
+{
+    assert_false(load_written_bytes("a.tap", BYTES("\x3C\x01\x00\x00\x76\x77" ENTRY)));
+    assert_message("offset 0, for address 0000h, has checksum 77h but its bytes give 76h");
+    assert_false(load_written_bytes("a.tap", BYTES(RECORDS "\x3D\x01\x00\x00\x76\x76" ENTRY)));
+    assert_message("the byte at offset 16 belongs to no record");
+}
+
+static void every_truncation_is_refused(void **state)
+{
+    const char whole[] = LEADER LOADER RECORDS ENTRY;
+    for (size_t size = 0; size < sizeof whole - 1; size++)
+        assert_false(load_written_bytes("a.tap", whole, size));
+    assert_message("is truncated");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_scan_finds_each_part),
+        cmocka_unit_test(a_tape_loads_with_or_without_its_loader),
+        cmocka_unit_test(a_count_of_zero_means_256),
+        cmocka_unit_test(damage_is_refused_at_its_offset),
+        cmocka_unit_test(every_truncation_is_refused),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
