@@ -117,7 +117,7 @@ static bool write_loadable_listing(const struct output_job *job)
         const struct assembled_line *line = &job->assembly->lines[i];
         if (!line->count)
             continue;
-        if (line->address > next && line->address - next <= LISTING_SUSPECT_GAP)
+        if (line->address != next && next < PROGRAM_SPACE)
             write_mark(job->stream, radix, next, "gap");
         run_has_data = line->is_data || (run_has_data && line->address == next);
         write_row(job, radix, line, 0, true);

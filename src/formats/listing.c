@@ -9,6 +9,9 @@
 
 #include "cpu/opcodes.h"
 
+/* A longer gap than one full line of a dump is taken as meant. */
+#define SUSPECT_GAP 16
+
 struct reader {
     struct program *program;
     struct diag *diag;
@@ -31,7 +34,12 @@ struct reader {
     /* The present run of bytes, read as instructions. */
     uint8_t opcode;
     unsigned operands_due;
+    uint16_t operand;
     bool seems_code;
+    bool jumped_to[PROGRAM_SPACE];
+
+    /* Where this line would be, had the line before not gone elsewhere. 0 if it did not. */
+    uint32_t next_but_for_detour;
 };
 
 struct address_text {
@@ -58,7 +66,11 @@ static bool opcode_is(uint8_t opcode, const char *mnemonic)
 static void follow_instruction(struct reader *reader, uint8_t byte)
 {
     if (reader->operands_due) {
-        reader->operands_due--;
+        const struct opcode *opcode = &opcodes[reader->opcode];
+        reader->operand = (uint16_t)(byte << 8 | reader->operand >> 8);
+        /* Of the long instructions, only jumps and calls start with these letters. */
+        if (--reader->operands_due == 0 && opcode->length == 3 && strchr("JC", *opcode->mnemonic))
+            reader->jumped_to[reader->operand] = true;
         return;
     }
     reader->opcode = byte;
@@ -74,6 +86,12 @@ static bool runs_on(const struct reader *reader)
                                      opcode_is(last, "HLT") || opcode_is(last, "PCHL"));
 }
 
+static bool jumps_to_nothing(const struct reader *reader)
+{
+    return reader->next < PROGRAM_SPACE && reader->jumped_to[reader->next] &&
+           !reader->program->loaded[reader->next];
+}
+
 /* How far `line`'s digits are from the same digits of the next free address, either way. */
 static uint32_t distance_as_last_digits(const struct reader *reader,
                                         const struct listing_line *line)
@@ -84,17 +102,37 @@ static uint32_t distance_as_last_digits(const struct reader *reader,
     return ahead < modulus - ahead ? ahead : modulus - ahead;
 }
 
-static bool check_gap(struct reader *reader, const struct listing_line *line)
+/* For a whole address that is not the next free one. */
+static bool check_address(struct reader *reader, const struct listing_line *line)
 {
-    if (line->address_digits == 6 && !line->split && reader->radix == LISTING_OCTAL &&
+    if (reader->next_but_for_detour && line->address == reader->next_but_for_detour && line->count)
+        return diag_error(
+            reader->diag, reader->last_place,
+            "the lines before and after leave room for these bytes at %s; is the address mistyped?",
+            show(reader, line->address - (uint32_t)reader->last_count).text);
+    unsigned digits = line->address_digits;
+    bool three_beside_four = reader->radix == LISTING_HEX && digits * reader->whole_digits == 3 * 4;
+    bool comma_lost = digits == 6 && reader->whole_digits == 6 && line->split != reader->split;
+    if (three_beside_four || comma_lost ||
+        (line->split && reader->split && digits != reader->whole_digits))
+        diag_warning(reader->diag, reader->place,
+                     "'%s' is not written like the address before it; is one of them mistyped?",
+                     line->address_text);
+    if (reader->last_count && digits == 6 && !line->split && reader->radix == LISTING_OCTAL &&
         reader->next % 01000 >= 0400 && line->address == reader->next + 0400)
         return diag_error(reader->diag, reader->place,
                           "'%s' looks like split octal without its comma; write every address "
                           "like 017,000",
                           line->address_text);
+    return true;
+}
+
+static bool check_gap(struct reader *reader, const struct listing_line *line)
+{
     uint32_t gap = line->address - reader->next;
     bool whole_row = gap >= 8 && gap == reader->last_count && gap == line->count;
-    if (!reader->last_count || !(whole_row || (gap <= LISTING_SUSPECT_GAP && runs_on(reader))))
+    bool suspect = whole_row || (gap <= SUSPECT_GAP && runs_on(reader)) || jumps_to_nothing(reader);
+    if (!reader->last_count || line->address < reader->next || !suspect)
         return true;
     if (reader->last_was_short && gap <= reader->last_count)
         return diag_error(reader->diag, reader->place,
@@ -118,18 +156,22 @@ static bool place_line(struct reader *reader, const struct listing_line *line)
     if (is_short && reader->lost)
         return false;
     uint32_t distance = is_short ? distance_as_last_digits(reader, line) : 0;
-    if (distance && (line->address_digits < 3 || reader->split || distance <= LISTING_SUSPECT_GAP))
+    if (distance && (line->address_digits < 3 || reader->split || distance <= SUSPECT_GAP))
         return diag_error(reader->diag, reader->place,
                           "'%s' is not the last digits of the next free address, %s; is a line "
                           "skipped or repeated? To go elsewhere, write the address in full",
                           line->address_text, show(reader, reader->next).text);
     if (is_short && !distance) {
         reader->last_was_short = true;
+        reader->next_but_for_detour = 0;
         return true;
     }
     bool continues = reader->has_next && !reader->lost;
-    if (continues && line->address != reader->next && !check_gap(reader, line))
+    if (continues && line->address != reader->next &&
+        !(check_address(reader, line) && check_gap(reader, line)))
         return false;
+    bool is_detour = continues && line->address != reader->next && reader->last_count;
+    reader->next_but_for_detour = is_detour ? reader->next + (uint32_t)line->count : 0;
     if (!continues || line->address != reader->next) {
         reader->operands_due = 0;
         reader->seems_code = false;
@@ -179,6 +221,11 @@ static void check_end(const struct reader *reader)
                      "the listing ends within a %s instruction; is it truncated? If these bytes "
                      "are data, add the line '%s ; end'",
                      opcodes[reader->opcode].mnemonic, show(reader, reader->next).text);
+    else if (reader->last_count && jumps_to_nothing(reader))
+        diag_warning(reader->diag, reader->last_place,
+                     "the listing ends just before an address that it jumps to; is it truncated? "
+                     "If not, add the line '%s ; end'",
+                     show(reader, reader->next).text);
 }
 
 bool listing_load(struct program *program, struct text *text, enum listing_radix radix,

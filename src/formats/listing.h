@@ -5,8 +5,5 @@
 #include "formats/program.h"
 #include "formats/text.h"
 
-/* A longer gap than one full line of a dump is taken as meant. */
-#define LISTING_SUSPECT_GAP 16
-
 bool listing_load(struct program *program, struct text *text, enum listing_radix radix,
                   struct diag *diag);

@@ -44,7 +44,7 @@ static bool parse_address(struct listing_line *line, const char *word, enum list
     if (!parse_byte(word + digits + 1, radix, &low))
         return false;
     line->address = line->address << 8 | low;
-    line->address_digits = 6;
+    line->address_digits += 3;
     return true;
 }
 
@@ -63,14 +63,24 @@ static bool is_blank_to_fill(const char *word)
     return word && strlen(word) >= 2 && word[strspn(word, "xX?")] == '\0';
 }
 
+/* As wide as a byte, and all but one of its characters digits. */
+static bool is_nearly_byte(const char *word, enum listing_radix radix)
+{
+    size_t width = radix == LISTING_OCTAL ? 3 : 2;
+    if (!word || strlen(word) != width)
+        return false;
+    size_t digits = 0;
+    for (size_t i = 0; i < width; i++)
+        digits += digit_value(word[i]) >= 0 && digit_value(word[i]) < (int)radix;
+    return digits + 1 >= width;
+}
+
 /* In an octal listing any words may follow the bytes, so a damaged byte could pass for one. */
 static bool resembles_octal_byte(const char *word)
 {
-    size_t leading = strspn(word, DECIMAL_DIGITS);
-    bool one_wrong =
-        strlen(word) == 3 && leading && (leading == 2 || isdigit((unsigned char)word[2]));
-    return resembles_number(word, LISTING_OCTAL) || is_blank_to_fill(word) || leading >= 3 ||
-           one_wrong;
+    return resembles_number(word, LISTING_OCTAL) || is_blank_to_fill(word) ||
+           strspn(word, DECIMAL_DIGITS) >= 3 ||
+           (isdigit((unsigned char)*word) && is_nearly_byte(word, LISTING_OCTAL));
 }
 
 static bool has_letter_or_digit(const char *text)
@@ -96,6 +106,16 @@ static bool strip_line(char *text)
     return has_comment;
 }
 
+/* An address and a byte with the blank between them, or after them, lost or misread. */
+static bool starts_with_many_digits(const char *text, enum listing_radix radix)
+{
+    text += strspn(text, " \t");
+    size_t address = count_digits(text, radix);
+    return isdigit((unsigned char)*text) && address >= 3 && text[address] &&
+           count_digits(text + address + 1, radix) >= (radix == LISTING_OCTAL ? 3 : 2) &&
+           strcspn(text + address + 1, DECIMAL_DIGITS) < 2;
+}
+
 bool listing_line_is_title(const char *text, enum listing_radix radix)
 {
     char *copy = alloc_string(text);
@@ -107,12 +127,13 @@ bool listing_line_is_title(const char *text, enum listing_radix radix)
     struct listing_line line;
     bool is_data = is_byte(second, radix) && is_byte(third, radix);
     if (first && (parse_address(&line, first, radix) || resembles_number(first, radix)))
-        is_data = is_byte(second, radix) || is_byte(third, radix) || is_blank_to_fill(second) ||
-                  resembles_number(second, radix) || (!second && strpbrk(first, DECIMAL_DIGITS));
+        is_data = is_nearly_byte(second, radix) || is_byte(third, radix) ||
+                  is_blank_to_fill(second) || resembles_number(second, radix) ||
+                  (!second && strpbrk(first, DECIMAL_DIGITS));
     else if (first && strpbrk(first, DECIMAL_DIGITS) && is_byte(second, radix))
         is_data = true;
     free(copy);
-    return !is_data;
+    return !is_data && !starts_with_many_digits(text, radix);
 }
 
 static const char *advice_on(const char *word, enum listing_radix radix, const char *otherwise)
@@ -145,6 +166,11 @@ static bool refuse_byte(const char *word, enum listing_radix radix, struct place
 static bool accept_octal_comment(struct listing_line *line, const char *word, char *rest)
 {
     const char *next = text_next_word(&rest);
+    /* A15 may be a switch, or 015. */
+    if (!resembles_octal_byte(word) && is_nearly_byte(word, LISTING_OCTAL)) {
+        line->doubtful = word;
+        return !is_byte(next, LISTING_OCTAL);
+    }
     if (!resembles_octal_byte(word))
         return has_letter_or_digit(word) || !is_byte(next, LISTING_OCTAL);
     if (!next || resembles_octal_byte(next) || strlen(word) == 3 ||

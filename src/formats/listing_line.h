@@ -19,7 +19,7 @@ struct listing_line {
     bool split; /* 017,000 */
     uint8_t bytes[LISTING_MAX_BYTES_PER_LINE];
     size_t count;
-    /* A number that is no byte and has words after it: a comment's start, or a damaged byte. */
+    /* The start of a comment, unless an operand is due: then it is a damaged byte. */
     const char *doubtful;
 };
 

@@ -91,8 +91,8 @@ ACCEPTED = {
         "0601 05 C20200 0E06 0D C20800",
     ),
     "arguments": (
-        "P MACRO X,Y\n DB X\n IF NOT NUL Y\n DB 'Y&Y'\n ENDIF\n ENDM\n P <1,2>\n P ',',%2*3",
-        "0102 2C 5936",
+        "P MACRO X,Y\n DB X\n IF NOT NUL Y\n DB 'Y &Y'\n ENDIF\n ENDM\n P <1,2>\n P ',',%2*3",
+        "0102 2C 592036",
     ),
     "joining": ("Z MACRO N\nZONE&N: DB N&0H\n ENDM\n Z 1\n Z 2\n DB ZONE2", "10 20 01"),
     "repetition": (
@@ -223,7 +223,7 @@ def test_very_many_symbols(work):
 PAST_A_LIMIT = {
     "endless macro": ("X MACRO\n X\n X\n ENDM\n X", "limit of 64"),
     "repetition": (" REPT 65535\n REPT 65535\n ENDM\n ENDM", "limit of 1000000 lines"),
-    "filling": (" REPT 65535\n ORG 0\n DS 65535,0\n ENDM", "limit of 16777216 characters"),
+    "characters": (" REPT 65535\n TITLE " + "x" * 999 + "\n ENDM", "limit of 16777216 characters"),
     "growing argument": ("X MACRO P\n X P&P\n ENDM\n X 1", "limit of 4096"),
     "parentheses": (" DB " + "(" * 2000, "limit of 64"),
     "ifs": (" IF 1\n" * 300, "limit of 256"),

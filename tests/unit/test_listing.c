@@ -74,6 +74,23 @@ static void a_skipped_line_is_noticed(void **state)
     assert_message("a.dump:2: warning: nothing is listed from 0008 to 000F");
 }
 
+static void a_jump_to_a_missing_line_is_noticed(void **state)
+{
+    assert_true(load_written_text("a.dump", "0000 CA 04 00 C9\n0080 C9\n"));
+    assert_message("a.dump:2: warning: nothing is listed from 0004");
+    assert_true(load_written_text("a.dump", "0000 CA 04 00 C9\n"));
+    assert_message("a.dump:1: warning: the listing ends just before an address that it jumps to");
+}
+
+static void a_mistyped_address_is_noticed(void **state)
+{
+    assert_load_refused("a.oct", "100 076 001\n702 323 103\n104 166\n",
+                        "a.oct:2: the lines before and after leave room for these bytes at 102");
+    assert_load_refused("a.oct", "040O076 MVI\n041 001\n", "a.oct:1: '040O076' is not an address");
+    assert_true(load_written_text("a.dump", "C00 3E 01\nCC02 76\n"));
+    assert_message("a.dump:2: warning: 'CC02' is not written like the address before it");
+}
+
 static void a_gap_may_be_meant(void **state)
 {
     assert_loads("a.oct", "000 076 001\n002 ; gap\n004 166\n", "0000: 3E 01 0004: 76");
@@ -111,6 +128,8 @@ int main(void)
         cmocka_unit_test(a_damaged_first_line_is_not_a_title),
         cmocka_unit_test(a_damaged_byte_is_not_a_comment),
         cmocka_unit_test(a_skipped_line_is_noticed),
+        cmocka_unit_test(a_jump_to_a_missing_line_is_noticed),
+        cmocka_unit_test(a_mistyped_address_is_noticed),
         cmocka_unit_test(a_gap_may_be_meant),
         cmocka_unit_test(a_missing_end_is_noticed),
         cmocka_unit_test(addresses_that_cannot_be_right_are_refused),
