@@ -6,6 +6,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "cpu/opcodes.h"
 
@@ -102,6 +103,19 @@ static uint32_t distance_as_last_digits(const struct reader *reader,
     return ahead < modulus - ahead ? ahead : modulus - ahead;
 }
 
+/* As when a digit, a comma or the blank after the address has been lost. */
+static bool changes_style(const struct reader *reader, const struct listing_line *line)
+{
+    unsigned fewer = MIN(line->address_digits, reader->whole_digits);
+    unsigned more = MAX(line->address_digits, reader->whole_digits);
+    if (reader->radix == LISTING_HEX)
+        return more > 4 ? fewer != more : fewer == 3 && more == 4;
+    if (line->split != reader->split)
+        return fewer == 6;
+    bool padded = MAX(line->address, reader->next) < 0100000;
+    return line->split ? fewer != more : fewer == 3 && more == 6 && padded;
+}
+
 /* For a whole address that is not the next free one. */
 static bool check_address(struct reader *reader, const struct listing_line *line)
 {
@@ -110,16 +124,13 @@ static bool check_address(struct reader *reader, const struct listing_line *line
             reader->diag, reader->last_place,
             "the lines before and after leave room for these bytes at %s; is the address mistyped?",
             show(reader, line->address - (uint32_t)reader->last_count).text);
-    unsigned digits = line->address_digits;
-    bool three_beside_four = reader->radix == LISTING_HEX && digits * reader->whole_digits == 3 * 4;
-    bool comma_lost = digits == 6 && reader->whole_digits == 6 && line->split != reader->split;
-    if (three_beside_four || comma_lost ||
-        (line->split && reader->split && digits != reader->whole_digits))
+    if (changes_style(reader, line))
         diag_warning(reader->diag, reader->place,
                      "'%s' is not written like the address before it; is one of them mistyped?",
                      line->address_text);
-    if (reader->last_count && digits == 6 && !line->split && reader->radix == LISTING_OCTAL &&
-        reader->next % 01000 >= 0400 && line->address == reader->next + 0400)
+    if (reader->last_count && line->address_digits == 6 && !line->split &&
+        reader->radix == LISTING_OCTAL && reader->next % 01000 >= 0400 &&
+        line->address == reader->next + 0400)
         return diag_error(reader->diag, reader->place,
                           "'%s' looks like split octal without its comma; write every address "
                           "like 017,000",
@@ -170,7 +181,8 @@ static bool place_line(struct reader *reader, const struct listing_line *line)
     if (continues && line->address != reader->next &&
         !(check_address(reader, line) && check_gap(reader, line)))
         return false;
-    bool is_detour = continues && line->address != reader->next && reader->last_count;
+    bool is_detour =
+        continues && line->address != reader->next && reader->last_count && runs_on(reader);
     reader->next_but_for_detour = is_detour ? reader->next + (uint32_t)line->count : 0;
     if (!continues || line->address != reader->next) {
         reader->operands_due = 0;

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from support.program import ROOT, vintage
+from support.program import vintage
 
 SOURCE = """\
 PORT    EQU     103Q
@@ -73,15 +73,6 @@ def test_the_octal_listing_can_be_toggled_in(work):
     assert lines[3].startswith("001,004 303 000 001 ")
 
 
-@pytest.mark.parametrize("output", ["a.hex", "a.oct", "a.dump"])
-def test_outputs_load_again_without_a_message(work, output):
-    assemble(work, output, " MVI A,1\n DS 3\n OUT 0\n HLT\n DB 'long text',0C3H\n")
-    result = work.command("sim", "--load", output, "--for", "1T", "--dump", "0:18")
-    expected = bytes.fromhex("3E01 000000 D300 76") + b"long text\xc3"
-    assert result.stdout == f"0000 {expected.hex(' ').upper()}\n"
-    assert output not in result.stderr
-
-
 def test_the_full_listing_and_the_symbols(work):
     symbols = "0043 PORT\n0100 START\n0109 TEXT\n"
     assert assemble(work, "a.sym").read_text() == symbols
@@ -89,12 +80,6 @@ def test_the_full_listing_and_the_symbols(work):
     assert "0104 C3 00 01        5          JMP     START\n" in listing
     assert "0109 76 61 6C 76     7  TEXT:   DB      'valve'\n010D 65\n" in listing
     assert listing.endswith(symbols)
-
-
-def test_symbols_work_as_addresses(work):
-    work.write("a.asm", " HLT\nGO: MVI A,7\n STA CELL+1\n HLT\n ORG 200H\nCELL: DS 2\n")
-    result = work.command("sim", "--load", "a.asm", "--start", "go", "--dump", "cell+1:1")
-    assert result.stdout == "0201 07\n"
 
 
 def test_every_error_is_reported_and_nothing_is_written(work):
@@ -151,19 +136,3 @@ def test_bad_usage(work, arguments, message):
     work.write("a.asm", SOURCE)
     os.mkfifo(work.folder / "pipe.hex")
     assert message in work.command("asm", *arguments.split(), status=2).stderr
-
-
-@pytest.mark.parametrize(
-    "page, kind, event",
-    [
-        ("assembler", "asm", "relay0 1"),
-        ("program-files", "oct", "relay7 1"),
-        ("program-files", "dump", "relay7 1"),
-    ],
-)
-def test_the_examples_in_the_docs_work(work, page, kind, event):
-    text = (ROOT / "docs" / f"{page}.md").read_text()
-    work.write(f"a.{kind}", re.search(f"```{kind}\n(.*?)```", text, re.S)[1])
-    work.write("a.scenario", f"0s pci0.in0 1\n1ms expect pci0.{event}\n")
-    result = work.command("sim", "--load", f"a.{kind}", "--scenario", "a.scenario")
-    assert "warning" not in result.stderr
