@@ -1,0 +1,149 @@
+/* Events from outside. */
+#include "machine/bus.h"
+
+static bool is_output(const struct machine *machine, uint16_t signal)
+{
+    return signal < machine->spec->signal_count && machine->spec->signals[signal].is_output;
+}
+
+static void apply_input(struct machine *machine, uint16_t signal, uint32_t value)
+{
+    const struct machine_spec *spec = machine->spec;
+    uint8_t level = signal == SIGNAL_SWITCHES ? (uint8_t)value : value != 0;
+    if (signal >= spec->signal_count || spec->signals[signal].is_output ||
+        machine->signals[signal].level == level)
+        return;
+    bus_set_signal(machine, signal, level);
+    if (signal < SIGNAL_SWITCHES) {
+        machine->outside_requests ^= (uint8_t)(1U << (signal - SIGNAL_VI0));
+        bus_update_interrupt(machine);
+    } else if (spec->signals[signal].board != NO_BOARD) {
+        const struct board_spec *board = &spec->boards[spec->signals[signal].board];
+        board->type->input_changed(machine, board, (unsigned)(signal - board->first_signal));
+    }
+    if (signal == SIGNAL_ESTOP || signal == spec->guard.stop_signal)
+        machine->guard.unsettled = true;
+}
+
+static void apply_receive(struct machine *machine, struct event event)
+{
+    if (event.target >= machine->spec->channel_count)
+        return;
+    const struct channel_spec *channel = &machine->spec->channels[event.target];
+    const struct board_spec *board = &machine->spec->boards[channel->board];
+    uint32_t value = event.value & (RECEIVE_AWAITED - 1);
+    event.value = value | (machine_wants_input(machine, event.target) ? RECEIVE_AWAITED : 0);
+    machine_log(machine, event);
+    board->type->receive(machine, board, channel->unit, value);
+}
+
+static void apply_override(struct machine *machine, struct event event)
+{
+    if (!is_output(machine, event.target))
+        return;
+    struct signal_state *state = &machine->signals[event.target];
+    bool leased = event.kind == EVENT_OVERRIDE && event.span > 0;
+    event.value = event.value != 0;
+    machine_log(machine, event);
+    state->override_until = leased ? machine_real_time(machine) + event.span : 0;
+    state->override_level = leased && event.value;
+    machine->guard.unsettled = true;
+}
+
+/* It writes ROM too: that is how a program is loaded into it. */
+static void apply_poke(struct machine *machine, struct event event)
+{
+    if (event.value == 0 || event.value > POKE_MAX)
+        return;
+    machine_log(machine, event);
+    for (unsigned i = 0; i < event.value; i++) {
+        uint16_t address = (uint16_t)(event.target + i);
+        if (machine->spec->fitted[address])
+            machine->memory[address] = (uint8_t)(event.span >> 8 * i);
+    }
+}
+
+static void apply_register(struct machine *machine, struct event event)
+{
+    struct i8080 *cpu = &machine->cpu;
+    uint16_t *const words[] = {&cpu->bc, &cpu->de, &cpu->hl, &cpu->sp, &cpu->pc};
+    if (event.target >= REGISTER_COUNT)
+        return;
+    event.value &= event.target <= REGISTER_F ? 0xFF : 0xFFFF;
+    machine_log(machine, event);
+    if (event.target == REGISTER_A)
+        cpu->a = (uint8_t)event.value;
+    else if (event.target == REGISTER_F)
+        cpu->f = (uint8_t)((event.value & I8080_FLAGS) | I8080_ALWAYS_SET);
+    else
+        *words[event.target - REGISTER_BC] = (uint16_t)event.value;
+    if (event.target == REGISTER_PC)
+        cpu->halted = false;
+}
+
+static void apply_counters(struct machine *machine, struct event event)
+{
+    if (event.target >= machine->spec->signal_count)
+        return;
+    machine_log(machine, event);
+    machine->signals[event.target].rises = event.value;
+    machine->signals[event.target].earlier_on_time = event.span;
+}
+
+static void apply_control(struct machine *machine, struct event event)
+{
+    machine_log(machine, event);
+    if (event.kind == EVENT_RESET) {
+        /* If the stop is still pressed, the guard trips again before it drives anything. */
+        machine->guard.emergency &= !machine->spec->guard.stop_latches;
+        machine->guard.unsettled = true;
+        bus_reset(machine);
+    } else if (event.kind == EVENT_HOLD || event.kind == EVENT_RESUME) {
+        machine->guard.holding = event.kind == EVENT_HOLD;
+        machine->guard.lost += event.kind == EVENT_RESUME ? event.span : 0;
+        machine->guard.unsettled = true;
+    } else {
+        machine->stopped = event.kind != EVENT_RUN;
+        if (event.kind == EVENT_STEP) {
+            machine->idle.states_to_go = 0;
+            machine_execute(machine, 1, NULL);
+        }
+    }
+}
+
+void machine_apply(struct machine *machine, struct event event)
+{
+    switch (event.kind) {
+    case EVENT_SIGNAL:
+        apply_input(machine, event.target, event.value);
+        break;
+    case EVENT_RECEIVE:
+        apply_receive(machine, event);
+        break;
+    case EVENT_OVERRIDE:
+    case EVENT_RELEASE:
+        apply_override(machine, event);
+        break;
+    case EVENT_POKE:
+        apply_poke(machine, event);
+        break;
+    case EVENT_REGISTER:
+        apply_register(machine, event);
+        break;
+    case EVENT_COUNTERS:
+        apply_counters(machine, event);
+        break;
+    case EVENT_STOP:
+    case EVENT_RUN:
+    case EVENT_STEP:
+    case EVENT_RESET:
+    case EVENT_HOLD:
+    case EVENT_RESUME:
+        apply_control(machine, event);
+        break;
+    default:
+        return;
+    }
+    machine->idle.found = false;
+    bus_settle(machine);
+}

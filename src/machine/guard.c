@@ -1,0 +1,183 @@
+#include "machine/bus.h"
+
+/* What an output should be, before interlocks and minimum intervals have had their say. */
+struct wish {
+    bool level;
+    bool urgent; /* a move to safety, which no minimum interval delays */
+    uint8_t reason;
+};
+
+const char *guard_reason_name(enum guard_reason reason)
+{
+    static const char *const names[GUARD_REASON_COUNT] = {
+        "none",      "override",     "max_on",         "interlock",
+        "dead_time", "min_interval", "emergency_stop", "watchdog",
+    };
+    return names[reason];
+}
+
+static void trip(struct machine *machine, uint16_t signal, enum guard_reason reason)
+{
+    machine->guard.trips[reason]++;
+    if (signal != NO_SIGNAL)
+        machine->signals[signal].trips++;
+    machine_log(machine, (struct event){.kind = EVENT_TRIP, .target = signal, .value = reason});
+}
+
+/* True if real time has not reached `moment`; the guard then looks again when it does. */
+static bool is_still_before(struct machine *machine, uint64_t moment)
+{
+    if (moment <= machine_real_time(machine))
+        return false;
+    machine->guard.due = earlier(machine->guard.due, moment - machine->guard.lost);
+    return true;
+}
+
+void guard_ask(struct machine *machine, uint16_t signal, bool level)
+{
+    const struct signal_spec *rules = &machine->spec->signals[signal];
+    struct signal_state *state = &machine->signals[signal];
+    struct guard *guard = &machine->guard;
+    state->asked = level;
+    machine->idle.disturbances++;
+    if (rules->interlocked || rules->max_on || rules->min_interval || state->override_until ||
+        guard->holding || guard->emergency || guard->starved || guard->unsettled)
+        guard->unsettled = true;
+    else
+        bus_set_signal(machine, signal, level);
+}
+
+void guard_feed(struct machine *machine)
+{
+    machine->guard.last_feed = machine->now;
+    if (!machine->guard.starved)
+        return;
+    machine->guard.starved = false;
+    machine->guard.unsettled = true;
+    machine->idle.disturbances++;
+}
+
+static void check_emergency_stop(struct machine *machine)
+{
+    const struct guard_spec *rules = &machine->spec->guard;
+    bool pressed = machine->signals[SIGNAL_ESTOP].level ||
+                   (rules->stop_signal != NO_SIGNAL &&
+                    machine->signals[rules->stop_signal].level == rules->stop_level);
+    if (pressed && !machine->guard.emergency)
+        trip(machine, NO_SIGNAL, GUARD_EMERGENCY_STOP);
+    machine->guard.emergency = pressed || (machine->guard.emergency && rules->stop_latches);
+}
+
+/* It counts the program's own time: a stall of the host is not the program's fault. */
+static void check_watchdog(struct machine *machine)
+{
+    const struct guard_spec *rules = &machine->spec->guard;
+    struct guard *guard = &machine->guard;
+    if (!rules->watchdog_time || guard->wants_reset || (guard->starved && !rules->watchdog_resets))
+        return;
+    if (is_still_before(machine, guard->last_feed + rules->watchdog_time + guard->lost))
+        return;
+    guard->starved = true;
+    guard->wants_reset = rules->watchdog_resets;
+    trip(machine, NO_SIGNAL, GUARD_WATCHDOG);
+}
+
+static struct wish wish_for(struct machine *machine, uint16_t signal)
+{
+    const struct signal_spec *rules = &machine->spec->signals[signal];
+    struct signal_state *state = &machine->signals[signal];
+    struct wish wish = {.level = state->asked};
+    if (is_still_before(machine, state->override_until))
+        wish = (struct wish){.level = state->override_level, .reason = GUARD_OVERRIDE};
+    else
+        state->override_until = 0;
+
+    bool released = !wish.level && !state->asked;
+    if (rules->max_on && state->level && !machine->guard.holding &&
+        !is_still_before(machine, state->changed_at + rules->max_on)) {
+        state->timed_out = true;
+        trip(machine, signal, GUARD_MAX_ON);
+    }
+    if (state->timed_out)
+        wish = (struct wish){.urgent = true, .reason = released ? wish.reason : GUARD_MAX_ON};
+    state->timed_out &= !released;
+
+    if (machine->guard.emergency)
+        return (struct wish){rules->safe, true, GUARD_EMERGENCY_STOP};
+    if (machine->guard.starved)
+        return (struct wish){rules->safe, true, GUARD_WATCHDOG};
+    return wish;
+}
+
+static bool interlock_has(const struct interlock *interlock, uint16_t signal)
+{
+    for (size_t i = 0; i < interlock->count; i++)
+        if (interlock->signals[i] == signal)
+            return true;
+    return false;
+}
+
+static enum guard_reason interlock_objection(struct machine *machine, uint16_t signal,
+                                             const struct wish *wishes)
+{
+    const struct guard_spec *rules = &machine->spec->guard;
+    enum guard_reason objection = GUARD_NONE;
+    for (size_t i = 0; i < rules->interlock_count; i++) {
+        const struct interlock *interlock = &rules->interlocks[i];
+        if (!interlock_has(interlock, signal))
+            continue;
+        for (size_t member = 0; member < interlock->count; member++) {
+            uint16_t other = interlock->signals[member];
+            const struct signal_state *state = &machine->signals[other];
+            if (other == signal)
+                continue;
+            if (state->level || wishes[other].level)
+                return GUARD_INTERLOCK;
+            if (state->has_changed &&
+                is_still_before(machine, state->changed_at + interlock->dead_time))
+                objection = GUARD_DEAD_TIME;
+        }
+    }
+    return objection;
+}
+
+static void drive(struct machine *machine, uint16_t signal, const struct wish *wishes)
+{
+    const struct signal_spec *rules = &machine->spec->signals[signal];
+    struct signal_state *state = &machine->signals[signal];
+    struct wish wish = wishes[signal];
+    enum guard_reason objection = GUARD_NONE;
+    if (wish.level && !state->level && rules->interlocked)
+        objection = interlock_objection(machine, signal, wishes);
+    if (!objection && wish.level != state->level && !wish.urgent && state->has_changed &&
+        is_still_before(machine, state->changed_at + rules->min_interval))
+        objection = GUARD_MIN_INTERVAL;
+
+    if (objection && objection != state->reason)
+        trip(machine, signal, objection);
+    state->reason = (uint8_t)(objection ? objection : wish.reason);
+    if (!objection)
+        bus_set_signal(machine, signal, wish.level);
+    if (state->level && rules->max_on)
+        is_still_before(machine, state->changed_at + rules->max_on);
+}
+
+void guard_settle(struct machine *machine)
+{
+    const struct machine_spec *spec = machine->spec;
+    uint16_t end = (uint16_t)spec->signal_count;
+    struct wish wishes[SIGNAL_MAX];
+    machine->guard.unsettled = false;
+    machine->guard.due = NEVER;
+    check_emergency_stop(machine);
+    check_watchdog(machine);
+    for (uint16_t signal = 0; signal < end; signal++)
+        wishes[signal] =
+            spec->signals[signal].is_output ? wish_for(machine, signal) : (struct wish){0};
+    /* Break before make. */
+    for (int level = 0; level <= 1 && !machine->guard.holding; level++)
+        for (uint16_t signal = 0; signal < end; signal++)
+            if (spec->signals[signal].is_output && wishes[signal].level == level)
+                drive(machine, signal, wishes);
+    bus_update_due(machine);
+}

@@ -1,0 +1,42 @@
+/* The guard stands between what the boards ask for and what is driven. Nothing goes round it. */
+#pragma once
+
+#include "machine/event.h"
+
+struct machine;
+
+/* Why an output is not what the program asks. The numbers are public and never change. */
+enum guard_reason {
+    GUARD_NONE,
+    GUARD_OVERRIDE,
+    GUARD_MAX_ON,
+    GUARD_INTERLOCK,
+    GUARD_DEAD_TIME,
+    GUARD_MIN_INTERVAL,
+    GUARD_EMERGENCY_STOP,
+    GUARD_WATCHDOG,
+    GUARD_REASON_COUNT,
+};
+
+struct guard {
+    uint64_t due;       /* a clock state */
+    uint64_t lost;      /* real time that the machine has skipped; see machine_real_time */
+    uint64_t last_feed; /* the clock state of the last access to an 88-PCI */
+    uint32_t trips[GUARD_REASON_COUNT];
+    bool unsettled;
+    bool holding;
+    bool emergency;
+    bool starved; /* the watchdog has tripped */
+    bool wants_reset;
+};
+
+/* "max_on", "emergency_stop": as in the configuration. */
+const char *guard_reason_name(enum guard_reason reason);
+
+void guard_ask(struct machine *machine, uint16_t signal, bool level);
+
+/* Tells the watchdog that the program is alive. */
+void guard_feed(struct machine *machine);
+
+/* Drives every output as it should now be, and works out when to look again. */
+void guard_settle(struct machine *machine);
