@@ -45,3 +45,22 @@ int command_next_option(int argc, char **argv, const char *short_options,
         report_unknown_option(argv, long_options);
     return option == ':' ? OPTION_BAD : option;
 }
+
+bool command_config_option(int argc, char **argv, const char **path)
+{
+    static const struct option known[] = {{"config", required_argument, NULL, 'c'}, {0}};
+    for (int option; (option = command_next_option(argc, argv, "c:", known)) != -1;) {
+        if (option == OPTION_BAD)
+            return false;
+        if (*path) {
+            command_usage_error(argv[0], "-c is given twice");
+            return false;
+        }
+        *path = optarg;
+    }
+    if (optind < argc)
+        command_usage_error(argv[0], "unexpected '%s'; a configuration follows -c", argv[optind]);
+    else if (!*path)
+        command_usage_error(argv[0], "name the configuration with -c FILE");
+    return optind == argc && *path;
+}

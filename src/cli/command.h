@@ -4,12 +4,7 @@
 #include <getopt.h>
 
 #include "util/diag.h"
-
-enum exit_status {
-    EXIT_DONE = 0,
-    EXIT_FAULT = 1,     /* a failed expectation, or a fault while running */
-    EXIT_BAD_INPUT = 2, /* bad usage or a bad file */
-};
+#include "util/exit_status.h"
 
 struct command {
     const char *name;
@@ -28,3 +23,6 @@ int command_next_option(int argc, char **argv, const char *short_options,
 
 /* Reports bad usage, points to the command's help and returns EXIT_BAD_INPUT. */
 PRINTF_LIKE(2) enum exit_status command_usage_error(const char *command, const char *format, ...);
+
+/* For a command whose one option is a required -c FILE. False after a message. */
+bool command_config_option(int argc, char **argv, const char **path);

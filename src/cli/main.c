@@ -39,7 +39,7 @@ static bool is_help(const char *argument)
     return strcmp(argument, "--help") == 0 || strcmp(argument, "-h") == 0;
 }
 
-static enum exit_status run_command(int argc, char **argv, bool wants_help)
+static enum exit_status start_command(int argc, char **argv, bool wants_help)
 {
     struct suggestion suggestion = {.typed = argv[0], .nearest = "help", .distance = 3};
     for (int i = 1; i < argc && strcmp(argv[i], "--") != 0; i++)
@@ -68,9 +68,9 @@ static enum exit_status dispatch(int argc, char **argv)
         return EXIT_DONE;
     }
     if (!is_help(argv[1]) && strcmp(argv[1], "help") != 0)
-        return run_command(argc - 1, argv + 1, false);
+        return start_command(argc - 1, argv + 1, false);
     if (argc > 2)
-        return run_command(argc - 2, argv + 2, true);
+        return start_command(argc - 2, argv + 2, true);
     print_help(stdout);
     return EXIT_DONE;
 }

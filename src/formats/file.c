@@ -29,6 +29,20 @@ int file_open(const char *path, struct diag *diag)
     return descriptor;
 }
 
+FILE *file_create(const char *path, struct diag *diag)
+{
+    /* Without O_NONBLOCK, a pipe that nobody reads would hang the open. */
+    int descriptor =
+        open(path, O_WRONLY | O_CREAT | O_TRUNC | O_NONBLOCK | O_CLOEXEC | O_NOCTTY, 0666);
+    if (descriptor < 0) {
+        diag_error(diag, WHOLE_FILE(path), "cannot write: %s",
+                   errno == ENXIO ? "nothing is reading from it" : strerror(errno));
+        return NULL;
+    }
+    fcntl(descriptor, F_SETFL, 0);
+    return fdopen(descriptor, "w");
+}
+
 static uint8_t *read_up_to(int descriptor, size_t limit, size_t *size)
 {
     uint8_t *bytes = NULL;

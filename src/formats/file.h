@@ -14,6 +14,9 @@ int file_open(const char *path, struct diag *diag);
 /* The whole file, to be freed by the caller, or NULL with a message. */
 uint8_t *file_read(const char *path, size_t max_size, size_t *size, struct diag *diag);
 
+/* Makes or empties a file to write to as things happen. NULL with a message. */
+FILE *file_create(const char *path, struct diag *diag);
+
 /* Compares in any letter case; `extension` includes its dot. */
 bool path_has_extension(const char *path, const char *extension);
 

@@ -144,6 +144,6 @@ void machine_apply(struct machine *machine, struct event event)
     default:
         return;
     }
-    machine->idle.found = false;
+    machine->idle.disturbances++;
     bus_settle(machine);
 }

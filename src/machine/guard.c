@@ -63,9 +63,14 @@ static void check_emergency_stop(struct machine *machine)
     bool pressed = machine->signals[SIGNAL_ESTOP].level ||
                    (rules->stop_signal != NO_SIGNAL &&
                     machine->signals[rules->stop_signal].level == rules->stop_level);
-    if (pressed && !machine->guard.emergency)
+    struct guard *guard = &machine->guard;
+    bool tripped = guard->emergency && guard->trips[GUARD_EMERGENCY_STOP] > 0;
+    /* All inputs start dark and get their real levels at state 0: that is no emergency yet. */
+    if (machine->now == 0)
+        guard->due = pressed ? 1 : NEVER;
+    else if (pressed && !tripped)
         trip(machine, NO_SIGNAL, GUARD_EMERGENCY_STOP);
-    machine->guard.emergency = pressed || (machine->guard.emergency && rules->stop_latches);
+    guard->emergency = pressed || (tripped && rules->stop_latches);
 }
 
 /* It counts the program's own time: a stall of the host is not the program's fault. */

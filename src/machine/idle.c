@@ -85,6 +85,7 @@ void idle_skip(struct machine *machine, uint64_t until)
 {
     struct idle_search *idle = &machine->idle;
     idle->found = search(machine, until);
+    idle->found_at = idle->disturbances;
     if (idle->found || idle->interval < MIN_INTERVAL)
         idle->interval = MIN_INTERVAL;
     else if (idle->interval < MAX_INTERVAL)

@@ -59,13 +59,18 @@ static bool is_waiting(const struct machine *machine)
     return machine->stopped || (machine->cpu.halted && !i8080_takes_interrupt(&machine->cpu));
 }
 
+bool machine_is_idle(const struct machine *machine)
+{
+    const struct idle_search *idle = &machine->idle;
+    return is_waiting(machine) || (idle->found && idle->found_at == idle->disturbances);
+}
+
 void machine_run(struct machine *machine, uint64_t until)
 {
     size_t logged = machine->log->count;
     while (machine->now < until && machine->log->count == logged) {
         uint64_t limit = earlier(until, machine->due);
         if (is_waiting(machine)) {
-            machine->idle.found = limit < machine->due;
             machine->now = limit;
             bus_settle(machine);
             continue;

@@ -36,7 +36,8 @@ struct board_slot {
 struct idle_search {
     int32_t states_to_go, interval;
     uint32_t disturbances; /* counts whatever could make one pass of a loop unlike the next */
-    bool found; /* the last run ended halted, stopped or in a loop that changes nothing */
+    uint32_t found_at;     /* `disturbances` when a loop was last found */
+    bool found;
 };
 
 struct machine {
@@ -78,6 +79,9 @@ void machine_log(struct machine *machine, struct event event);
 
 /* Whether the program would take a byte on this channel now without losing it. */
 bool machine_wants_input(const struct machine *machine, uint16_t channel);
+
+/* Known to be halted, stopped or looping in a way that only a timer or an event can end. */
+bool machine_is_idle(const struct machine *machine);
 
 static inline bool machine_halted_for_good(const struct machine *machine)
 {

@@ -9,30 +9,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "util/diag.h"
+#include "config/gpio_line.h"
 
 /* How often an input is read if its chip cannot report edges. */
 #define GPIO_POLL_MS 10
-
-enum gpio_bias {
-    GPIO_BIAS_AS_IS,
-    GPIO_BIAS_NONE,
-    GPIO_BIAS_PULL_UP,
-    GPIO_BIAS_PULL_DOWN,
-};
-
-struct gpio_line {
-    const char *signal_name;
-    uint16_t signal;
-    const char *chip; /* a label, a name such as gpiochip0, a path, or "pi" */
-    unsigned offset;
-    bool is_output;
-    bool active_low;
-    bool safe_level; /* outputs */
-    enum gpio_bias bias;
-    uint64_t debounce_ns; /* inputs: a level counts once it has lasted this long */
-    struct place place;
-};
 
 struct gpio_edge {
     size_t line;

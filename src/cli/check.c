@@ -1,0 +1,38 @@
+#include "cli/session_options.h"
+
+static void print_summary(const struct config *config, unsigned warnings)
+{
+    size_t bytes = 0;
+    for (size_t address = 0; address < PROGRAM_SPACE; address++)
+        bytes += config->program.loaded[address];
+    printf("%s: OK: boards %zu, program bytes %zu, GPIO lines %zu, tags %zu, warnings %u\n",
+           config->path, config->machine.board_count, bytes, config->line_count, config->tag_count,
+           warnings);
+}
+
+static enum exit_status check_main(int argc, char **argv)
+{
+    struct diag diag = {.stream = stderr};
+    struct config_request request = {0};
+    if (!command_config_option(argc, argv, &request.path))
+        return EXIT_BAD_INPUT;
+    struct config *config = config_load(&request, &diag);
+    for (size_t i = 0; config && session_parts[i]; i++)
+        if (session_parts[i]->check)
+            session_parts[i]->check(config, &diag);
+    if (config && !diag.errors)
+        print_summary(config, diag.warnings);
+    config_free(config);
+    return diag.errors ? EXIT_BAD_INPUT : EXIT_DONE;
+}
+
+const struct command check_command = {
+    .name = "check",
+    .summary = "Report every fault in a configuration and the files it names",
+    .help = "Usage: altair-pci check -c FILE\n"
+            "Reports every fault in a configuration and the files that it names.\n"
+            "Touches no hardware, so it is safe beside a running machine.\n\n"
+            "Example:\n"
+            "  altair-pci check -c sprinkler.conf\n",
+    .main = check_main,
+};

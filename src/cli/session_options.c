@@ -1,0 +1,83 @@
+#include "cli/session_options.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define PART(name) extern const struct part name##_part;
+#include "cli/parts.def"
+#undef PART
+
+const struct part *const session_parts[] = {
+#define PART(name) &name##_part,
+#include "cli/parts.def"
+#undef PART
+    NULL,
+};
+
+/* The options that are given at most once. */
+static const struct single {
+    const char *name;
+    size_t offset;
+    const char *only_for; /* a command, or NULL for both */
+} singles[] = {
+    {"config", offsetof(struct session_options, request.path), NULL},
+    {"start", offsetof(struct session_options, request.start), NULL},
+    {"for", offsetof(struct session_options, duration), NULL},
+    {"scenario", offsetof(struct session_options, scenario), NULL},
+    {"trace", offsetof(struct session_options, trace), NULL},
+    {"speed", offsetof(struct session_options, speed), "run"},
+};
+
+enum {
+    OPTION_LOAD = 256,
+    OPTION_DUMP,
+    OPTION_FIRST_SINGLE
+};
+
+static enum exit_status set_single(struct session_options *options, const struct single *single,
+                                   const char *command)
+{
+    const char **field = (const char **)((char *)options + single->offset);
+    if (single->only_for && strcmp(single->only_for, command) != 0)
+        return command_usage_error(command, "--%s is for %s only", single->name, single->only_for);
+    if (*field)
+        return command_usage_error(command, "--%s is given twice", single->name);
+    *field = optarg;
+    return EXIT_DONE;
+}
+
+enum exit_status session_options_parse(struct session_options *options, int argc, char **argv)
+{
+    struct option known[COUNT_OF(singles) + 3] = {
+        {"load", required_argument, NULL, OPTION_LOAD},
+        {"dump", required_argument, NULL, OPTION_DUMP},
+    };
+    for (size_t i = 0; i < COUNT_OF(singles); i++)
+        known[i + 2] =
+            (struct option){singles[i].name, required_argument, NULL, OPTION_FIRST_SINGLE + (int)i};
+    *options = (struct session_options){
+        .request.loads = alloc_zeroed((size_t)argc, sizeof options->request.loads[0]),
+        .dumps = alloc_zeroed((size_t)argc, sizeof options->dumps[0]),
+    };
+    for (int option; (option = command_next_option(argc, argv, "c:", known)) != -1;) {
+        if (option == OPTION_LOAD)
+            options->request.loads[options->request.load_count++] = optarg;
+        else if (option == OPTION_DUMP)
+            options->dumps[options->dump_count++] = optarg;
+        else if (option == OPTION_BAD ||
+                 set_single(options, &singles[option == 'c' ? 0 : option - OPTION_FIRST_SINGLE],
+                            argv[0]) != EXIT_DONE)
+            return EXIT_BAD_INPUT;
+    }
+    if (optind < argc)
+        return command_usage_error(
+            argv[0], "unexpected '%s'; a configuration follows -c and a program --load",
+            argv[optind]);
+    return EXIT_DONE;
+}
+
+void session_options_free(struct session_options *options)
+{
+    free(options->request.loads);
+    free(options->dumps);
+}

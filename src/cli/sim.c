@@ -1,0 +1,70 @@
+#include "cli/session_options.h"
+#include "formats/number.h"
+#include "host/log.h"
+#include "host/simulate.h"
+
+static volatile sig_atomic_t interrupted;
+
+static void note_signal(int number)
+{
+    interrupted = number;
+}
+
+/* The first signal ends the run in good order, with its trace and dumps; a second one kills. */
+static void catch_signals(void)
+{
+    struct sigaction action = {.sa_handler = note_signal, .sa_flags = (int)SA_RESETHAND};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGHUP, &action, NULL);
+}
+
+static enum exit_status run_session(struct session *session)
+{
+    enum simulation_end end = simulate(session, session->end, &interrupted);
+    const struct machine *machine = session->machine;
+    struct time_text now = time_format(machine->now, machine->spec->clock_hz);
+    peers_flush(&session->peers);
+    if (end == SIMULATION_IDLE)
+        log_message(LOG_NOTICE, "ended: the 8080 waits at 0x%04X for something that will not come",
+                    machine->cpu.pc);
+    if (end == SIMULATION_HALTED && session->end != NEVER)
+        log_message(LOG_NOTICE, "ended at %s: the 8080 halted at 0x%04X with interrupts disabled",
+                    now.text, (uint16_t)(machine->cpu.pc - 1));
+    if (end != SIMULATION_INTERRUPTED)
+        return EXIT_DONE;
+    log_message(LOG_NOTICE, "interrupted at %s", now.text);
+    return session->end == NEVER ? EXIT_DONE : EXIT_FAULT;
+}
+
+static enum exit_status sim_main(int argc, char **argv)
+{
+    struct diag diag = {.stream = stderr};
+    struct session_options options;
+    struct session session = {.options = &options, .diag = &diag};
+    enum exit_status status = session_options_parse(&options, argc, argv);
+    if (status == EXIT_DONE) {
+        catch_signals();
+        status = session_open(&session, session_parts);
+    }
+    bool runs = status == EXIT_DONE;
+    if (runs)
+        status = run_session(&session);
+    status = session_close(&session, runs ? session.machine : NULL, status);
+    session_options_free(&options);
+    return status;
+}
+
+const struct command sim_command = {
+    .name = "sim",
+    .summary = "Run the machine in virtual time, flat out and repeatably",
+    .help = "Usage: altair-pci sim [OPTION...]\n"
+            "Runs the machine in virtual time. Opens no GPIO line, socket or saved state.\n"
+            "Ends at --for, else after the scenario's last line, or when the 8080 halts with\n"
+            "interrupts disabled.\n\n" SESSION_OPTIONS_HELP "\n"
+            "Examples:\n"
+            "  altair-pci sim --load init.oct --load relays.oct --for 2s --trace -\n"
+            "  altair-pci sim --load clock.hex --for 1h --dump 17764Q:4\n"
+            "  altair-pci sim -c sprinkler.conf --scenario dry-night.scenario\n",
+    .main = sim_main,
+};

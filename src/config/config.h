@@ -1,0 +1,64 @@
+/* A checked description of a machine, its program and its connections. */
+#pragma once
+
+#include "config/gpio_line.h"
+#include "config/tag.h"
+#include "formats/program.h"
+#include "formats/text.h"
+
+#define PRIORITY_AUTOMATIC (-1)
+
+/* Times are in clock states. */
+struct realtime_config {
+    int priority;      /* of SCHED_FIFO; 0 for none */
+    uint64_t late;     /* an output later than this is a stale one; 0 for automatic */
+    uint64_t catch_up; /* the machine gives up on more lost time than this */
+};
+
+struct config {
+    const char *path; /* NULL for the default machine */
+    struct machine_spec machine;
+    struct program program;
+    struct gpio_line *lines;
+    size_t line_count;
+    struct tag *tags;
+    size_t tag_count;
+    struct realtime_config realtime;
+
+    /* Every file that was read, so that none is written over. */
+    const char **inputs;
+    size_t input_count;
+
+    /* For the readers. */
+    bool program_failed;
+    struct source *source;
+    struct config_t *tree;
+    void **kept;
+    size_t kept_count;
+};
+
+/* What the command line says. All of it is optional, and must outlive the configuration. */
+struct config_request {
+    const char *path;
+    const char **loads;
+    size_t load_count;
+    const char *start;
+};
+
+/* Reports every fault that it can find, and then returns NULL. */
+struct config *config_load(const struct config_request *request, struct diag *diag);
+
+/* The same, given the text of the request's file. */
+struct config *config_parse(const struct config_request *request, struct text *text,
+                            struct diag *diag);
+
+void config_free(struct config *config);
+
+/* Takes a block from the allocator, to be freed with the configuration. */
+void *config_keep(struct config *config, void *block);
+
+/* In any letter case. NULL if there is none. */
+const struct tag *config_find_tag(const struct config *config, const char *name);
+
+/* NULL if no GPIO line has that signal. */
+const struct gpio_line *config_find_line(const struct config *config, uint16_t signal);

@@ -1,0 +1,97 @@
+/* The `gpio` key. */
+#include <string.h>
+#include <strings.h>
+
+#include "config/groups.h"
+#include "util/scale.h"
+
+#define MAX_OFFSET 65535
+#define MAX_DEBOUNCE_SECONDS 60
+
+static const char *const bias_names[] = {
+    [GPIO_BIAS_AS_IS] = "as-is",
+    [GPIO_BIAS_NONE] = "none",
+    [GPIO_BIAS_PULL_UP] = "pull-up",
+    [GPIO_BIAS_PULL_DOWN] = "pull-down",
+    NULL,
+};
+
+static const char *without_dev(const char *chip)
+{
+    return strncmp(chip, "/dev/", 5) == 0 ? chip + 5 : chip;
+}
+
+static bool is_unique(const struct config *config, const struct gpio_line *line, struct diag *diag)
+{
+    for (size_t i = 0; i < config->line_count; i++) {
+        const struct gpio_line *other = &config->lines[i];
+        if (other->signal == line->signal)
+            return diag_error(diag, line->place,
+                              "%s is mapped twice: here and at line %u; keep one",
+                              line->signal_name, other->place.line);
+        if (other->offset == line->offset &&
+            strcmp(without_dev(other->chip), without_dev(line->chip)) == 0)
+            return diag_error(diag, line->place,
+                              "GPIO line %u of '%s' is mapped twice: to %s here and to %s at line "
+                              "%u; give one of them another",
+                              line->offset, line->chip, line->signal_name, other->signal_name,
+                              other->place.line);
+    }
+    return true;
+}
+
+static void read_debounce(const struct config *config, struct value value, struct gpio_line *line)
+{
+    uint64_t states = 0, clock_hz = config->machine.clock_hz;
+    if (!value_time(value, true, &states))
+        return;
+    if (line->is_output)
+        value_error(value, "%s is an output, which cannot be debounced; see guard.min_interval",
+                    line->signal_name);
+    else if (states > MAX_DEBOUNCE_SECONDS * clock_hz)
+        value_error(value, "a debounce may last up to %d s", MAX_DEBOUNCE_SECONDS);
+    line->debounce_ns = scale_down(states, NS_PER_SECOND, clock_hz);
+}
+
+static bool read_line(const struct config *config, struct value value, struct gpio_line *line)
+{
+    struct section entry;
+    uint64_t offset = 0;
+    unsigned bias = GPIO_BIAS_AS_IS;
+    *line = (struct gpio_line){.place = value_place(value)};
+    section_open(&entry, value);
+    bool ok = value_signal(section_need(&entry, "signal"), ANY_SIGNAL, &line->signal);
+    const struct signal_spec *signal = &config->machine.signals[line->signal];
+    line->signal_name = signal->name;
+    line->is_output = signal->is_output;
+    line->safe_level = signal->safe;
+    ok &= value_text(section_need(&entry, "chip"), &line->chip);
+    ok &= value_number(section_need(&entry, "line"), 0, MAX_OFFSET, &offset);
+    value_bool(section_get(&entry, "active_low"), &line->active_low);
+    value_choice(section_get(&entry, "bias"), bias_names, &bias);
+    read_debounce(config, section_get(&entry, "debounce"), line);
+    section_close(&entry);
+    line->offset = (unsigned)offset;
+    line->bias = (enum gpio_bias)bias;
+    if (!ok)
+        return false;
+    if (strcasecmp(line->chip, "pi") == 0)
+        line->chip = "pi";
+    if (!*line->chip)
+        return value_error(value, "'chip' is empty; use \"pi\", or a name that gpiodetect lists");
+    if (line->signal == SIGNAL_SWITCHES)
+        return value_error(value, "the sense switches are a byte, which one line cannot carry");
+    return true;
+}
+
+void read_gpio(struct config *config, struct value value)
+{
+    config->lines =
+        config_keep(config, alloc_zeroed(value_count(value) + 1, sizeof config->lines[0]));
+    for (size_t i = 0; i < value_count(value); i++) {
+        struct gpio_line *line = &config->lines[config->line_count];
+        if (read_line(config, value_item(value, i), line) &&
+            is_unique(config, line, value.reader->diag))
+            config->line_count++;
+    }
+}

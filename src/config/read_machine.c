@@ -1,0 +1,114 @@
+/* The `machine`, `program`, `labels` and `realtime` keys. */
+#include <string.h>
+
+#include "asm/load.h"
+#include "config/groups.h"
+
+#define MIN_CLOCK_HZ 100000
+#define MAX_CLOCK_HZ 100000000
+#define MAX_LABEL 80
+#define DEFAULT_CATCH_UP_SECONDS 10
+
+static void read_rom(struct machine_spec *spec, struct value value)
+{
+    struct section rom;
+    uint64_t address = 0, size = 0;
+    section_open(&rom, value);
+    bool ok = value_number(section_need(&rom, "address"), 0, I8080_ADDRESSES - 1, &address);
+    if (value_number(section_need(&rom, "size"), 1, I8080_ADDRESSES - address, &size) && ok)
+        spec_fit_memory(spec, (uint32_t)address, (uint32_t)size, true);
+    section_close(&rom);
+}
+
+void read_machine(struct config *config, struct value value)
+{
+    struct machine_spec *spec = &config->machine;
+    struct section section;
+    uint64_t ram = I8080_ADDRESSES, switches = 0;
+    section_open(&section, value);
+    value_number(section_get(&section, "clock_hz"), MIN_CLOCK_HZ, MAX_CLOCK_HZ, &spec->clock_hz);
+    value_number(section_get(&section, "ram"), 0, I8080_ADDRESSES, &ram);
+    value_number(section_get(&section, "switches"), 0, UINT8_MAX, &switches);
+    spec->signals[SIGNAL_SWITCHES].initial = (uint8_t)switches;
+    spec_fit_memory(spec, 0, (uint32_t)ram, false);
+    struct value roms = section_get(&section, "rom");
+    for (size_t i = 0; i < value_count(roms); i++)
+        read_rom(spec, value_item(roms, i));
+    section_close(&section);
+}
+
+static void load(struct config *config, const char *name, struct place place, struct diag *diag)
+{
+    if (!program_load(&config->program, name, place, diag))
+        config->program_failed = true;
+    char *path = config_keep(config, alloc_string(name)), *at = strrchr(path, '@');
+    config_note_input(config, name);
+    if (at) {
+        *at = '\0';
+        config_note_input(config, path);
+    }
+}
+
+void read_program(struct config *config, struct value value, const struct config_request *request)
+{
+    struct diag *diag = value.reader->diag;
+    struct section section;
+    section_open(&section, value);
+    struct value files = section_get(&section, "load"), start = section_get(&section, "start");
+    section_close(&section);
+
+    config->program.fitted = config->machine.fitted;
+    for (size_t i = 0; i < request->load_count; i++)
+        load(config, request->loads[i], NOWHERE, diag);
+    for (size_t i = 0; i < value_count(files); i++) {
+        const char *path = NULL;
+        if (value_path(value_item(files, i), &path) && !request->load_count)
+            load(config, path, value_place(value_item(files, i)), diag);
+    }
+
+    uint16_t *first = &config->machine.start;
+    *first = config->program.has_entry ? config->program.entry : 0;
+    if (!request->start)
+        value_address(start, first);
+    else if (!config->program_failed)
+        program_parse_address(&config->program, request->start, first, NOWHERE, diag);
+    if (!config->machine.fitted[*first])
+        diag_error(diag, request->start ? NOWHERE : value_place(start),
+                   "the program would start at 0x%04X, where there is no memory", *first);
+}
+
+void read_labels(struct config *config, struct value value)
+{
+    for (size_t i = 0; i < value_count(value); i++) {
+        struct section entry;
+        uint16_t signal = NO_SIGNAL;
+        const char *label = NULL;
+        section_open(&entry, value_item(value, i));
+        value_signal(section_need(&entry, "signal"), ANY_SIGNAL, &signal);
+        value_text(section_need(&entry, "label"), &label);
+        section_close(&entry);
+        if (signal == NO_SIGNAL || !label)
+            continue;
+        struct signal_spec *spec = &config->machine.signals[signal];
+        if (spec->label)
+            value_error(entry.group, "%s already has a label; keep one", spec->name);
+        else if (!*label || strlen(label) > MAX_LABEL)
+            value_error(entry.group, "a label has 1 to %d characters", MAX_LABEL);
+        spec->label = label;
+    }
+}
+
+void read_realtime(struct config *config, struct value value)
+{
+    struct realtime_config *realtime = &config->realtime;
+    struct section section;
+    uint64_t priority = 0;
+    realtime->priority = PRIORITY_AUTOMATIC;
+    realtime->catch_up = DEFAULT_CATCH_UP_SECONDS * config->machine.clock_hz;
+    section_open(&section, value);
+    if (value_number(section_get(&section, "priority"), 0, 99, &priority))
+        realtime->priority = (int)priority;
+    value_time(section_get(&section, "late"), false, &realtime->late);
+    value_time(section_get(&section, "catch_up"), false, &realtime->catch_up);
+    section_close(&section);
+}

@@ -1,0 +1,69 @@
+/*
+ * Where the machine's thread meets the others under `run`. It publishes snapshots, which never
+ * change, and takes events from a bounded queue. Neither side waits for the other's work.
+ */
+#pragma once
+
+#include "machine/machine.h"
+
+/* Enough to poke all of memory in one batch. */
+#define HUB_QUEUE_SIZE 10240
+#define HUB_REFUSED 0
+
+/* How the host is keeping time. */
+struct timing {
+    uint64_t started_ns, published_ns; /* of the monotonic clock */
+    uint64_t lag_ns, worst_lag_ns;     /* how far the machine was behind that clock */
+    uint64_t lost_ns;                  /* real time that the machine gave up on */
+    uint64_t dropped_edges;            /* too fast or too late for a pin to follow */
+    uint32_t stalls;                   /* times that outputs were held during a catch-up */
+    uint32_t slips;                    /* times that time was given up on */
+    bool has_priority;                 /* real-time scheduling is in force */
+};
+
+/* One instant. A new one follows any event within about 1 ms, and otherwise comes every 100 ms. */
+struct snapshot {
+    uint64_t sequence;
+    uint64_t ticket; /* every batch up to this one has been applied */
+    struct timing timing;
+    struct machine machine;
+};
+
+struct hub;
+
+/* NULL with a message. The machine is copied as the first snapshot. */
+struct hub *hub_create(const struct machine *machine, struct diag *diag);
+void hub_free(struct hub *hub);
+
+/* For any thread. Hold one snapshot at a time, and copy from it rather than wait with it. */
+
+const struct snapshot *hub_acquire(struct hub *hub);
+void hub_release(struct hub *hub, const struct snapshot *snapshot);
+
+/*
+ * Queues events to be applied together, between two instructions. Returns the batch's ticket, or
+ * HUB_REFUSED if the queue is full or the run is over. A batch queued before the run starts is
+ * applied before the first instruction.
+ */
+uint64_t hub_submit(struct hub *hub, const struct event *events, size_t count);
+
+/* Also waits until a snapshot shows them. False if refused, or if the run ended first. */
+bool hub_submit_and_wait(struct hub *hub, const struct event *events, size_t count);
+
+/* Before the run starts: has `bell` rung whenever the snapshots' `ticket` has moved on. */
+void hub_ring_on_tickets(struct hub *hub, int bell);
+
+/* Has the machine's thread ask its peers again when they are due. */
+void hub_wake(struct hub *hub);
+
+/* For the machine's thread. */
+
+int hub_bell(const struct hub *hub);
+const struct snapshot *hub_current(const struct hub *hub);
+/* A snapshot that nobody is looking at, to be filled and published. */
+struct snapshot *hub_draft(struct hub *hub);
+void hub_publish(struct hub *hub, struct snapshot *draft);
+/* Empties the queue into `events`, and gives the last ticket. */
+size_t hub_take(struct hub *hub, struct event events[HUB_QUEUE_SIZE], uint64_t *ticket);
+/* Refuses further events and releases whoever is waiting. */
+void hub_close(struct hub *hub);

@@ -1,0 +1,37 @@
+#include "host/simulate.h"
+
+#include "formats/number.h"
+
+/* Clock states between looks at the flag, and between flushes. Each is some milliseconds. */
+#define SLICE (UINT64_C(1) << 26)
+#define FLUSH_INTERVAL (UINT64_C(1) << 22)
+
+enum simulation_end simulate(struct session *session, uint64_t end,
+                             const volatile sig_atomic_t *interrupted)
+{
+    struct machine *machine = session->machine;
+    const struct peers *peers = &session->peers;
+    uint64_t end_of_time = (uint64_t)TIME_MAX_DAYS * 86400 * machine->spec->clock_hz;
+    for (uint64_t flush_at = 0;;) {
+        peers_observe(peers, session->log);
+        if (peers_end_run(peers))
+            return SIMULATION_ENDED;
+        if (*interrupted)
+            return SIMULATION_INTERRUPTED;
+        uint64_t due = peers_due(peers, machine);
+        if (due <= machine->now && peers_act(peers, machine))
+            continue;
+        if (machine->now >= earlier(end, end_of_time))
+            return SIMULATION_REACHED;
+        if (machine_halted_for_good(machine) && !peers_outlive_halt(peers))
+            return SIMULATION_HALTED;
+        uint64_t until = earlier(end, due);
+        if (until == NEVER && machine->due == NEVER && machine_is_idle(machine))
+            return SIMULATION_IDLE;
+        if (machine->now >= flush_at) {
+            peers_flush(peers);
+            flush_at = machine->now + FLUSH_INTERVAL;
+        }
+        machine_run(machine, earlier(until, machine->now + SLICE));
+    }
+}

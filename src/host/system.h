@@ -1,0 +1,26 @@
+/* Small wrappers round Linux's clock, threads and wake-ups. */
+#pragma once
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <stdint.h>
+#include <time.h>
+
+#include "util/diag.h"
+
+uint64_t monotonic_ns(void);
+struct timespec timespec_from_ns(uint64_t ns);
+
+/* A named thread with a small stack and every signal blocked. False with a message. */
+bool thread_start(pthread_t *thread, const char *name, void *(*body)(void *), void *argument,
+                  struct diag *diag);
+
+/* With priority inheritance, so that the machine's thread is never kept waiting by its holder. */
+void mutex_init(pthread_mutex_t *mutex);
+
+/* A bell is an eventfd: readable once rung, until cleared. -1 with a message. */
+int bell_create(struct diag *diag);
+void bell_ring(int bell);
+void bell_clear(int bell);
+/* Waits until it rings or `timeout_ms` passes (-1: for ever), and clears it. True if it rang. */
+bool bell_wait(int bell, int timeout_ms);
