@@ -1,0 +1,182 @@
+/* Finds an action, checks its keys, and hands its events to the machine. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/event_text.h"
+#include "host/api/call.h"
+#include "host/log.h"
+#include "util/suggest.h"
+
+json_t *api_text(const char *text)
+{
+    json_t *string = text ? json_string(text) : json_null();
+    if (string)
+        return string;
+    char *plain = alloc_string(text);
+    for (char *at = plain; *at; at++)
+        if (*at & 0x80)
+            *at = '?';
+    string = json_string(plain);
+    free(plain);
+    return string;
+}
+
+json_t *api_seconds(uint64_t states, const struct machine_spec *spec)
+{
+    return json_real((double)states / (double)spec->clock_hz);
+}
+
+json_t *api_error(const char *format, ...)
+{
+    char text[512];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    return json_pack("{sb so}", "ok", false, "error", api_text(text));
+}
+
+static const struct action *find_in(const struct action *actions, struct suggestion *suggestion)
+{
+    for (; actions->name; actions++) {
+        if (strcmp(actions->name, suggestion->typed) == 0)
+            return actions;
+        suggestion_offer(suggestion, actions->name);
+    }
+    return NULL;
+}
+
+static const struct action *find_action(struct call *call, bool *is_change)
+{
+    if (!json_is_object(call->request)) {
+        call_error(call, "a request is an object such as {\"action\": \"status\"}");
+        return NULL;
+    }
+    struct suggestion suggestion = {.typed = call_text(call, "action")};
+    if (!suggestion.typed)
+        return NULL;
+    const struct action *action = find_in(api_changes, &suggestion);
+    *is_change = action != NULL;
+    if (!action)
+        action = find_in(api_queries, &suggestion);
+    if (!action)
+        call_error(call, "unknown action '%s'; did you mean '%s'?", suggestion.typed,
+                   suggestion.nearest);
+    return action;
+}
+
+static bool check_keys(struct call *call, const struct action *action)
+{
+    json_t *request = (json_t *)call->request;
+    for (void *at = json_object_iter(request); at; at = json_object_iter_next(request, at)) {
+        const char *key = json_object_iter_key(at);
+        const char *nearest = action->keys[0] ? suggest_nearest(key, action->keys) : "action";
+        if (strcmp(key, "action") != 0 && strcmp(key, nearest) != 0)
+            return call_error(call, "%s takes no \"%s\"; did you mean \"%s\"?", action->name, key,
+                              nearest);
+    }
+    return true;
+}
+
+/* Under `sim` there is no hub, and the caller is the machine's own thread. */
+static bool perform(struct call *call, const struct action *action)
+{
+    const struct session *session = call->session;
+    struct snapshot *made = session->hub ? NULL : alloc_zeroed(1, sizeof *made);
+    if (made)
+        machine_copy(&made->machine, session->machine);
+    call->snapshot = made ? made : hub_acquire(session->hub);
+    bool ok = action->perform(call);
+    if (!made)
+        hub_release(session->hub, call->snapshot);
+    call->snapshot = NULL;
+    free(made);
+    return ok;
+}
+
+static bool submit(const struct call *call)
+{
+    const struct session *session = call->session;
+    if (session->hub)
+        return hub_submit_and_wait(session->hub, call->events, call->event_count);
+    for (size_t i = 0; i < call->event_count; i++) {
+        machine_apply(session->machine, call->events[i]);
+        peers_observe(&session->peers, session->log);
+    }
+    return true;
+}
+
+static void log_change(const struct call *call, const char *caller, const char *action)
+{
+    char text[EVENT_TEXT_MAX];
+    if (call->event_count == 1)
+        event_format(text, &call->config->machine, &call->events[0]);
+    log_message(LOG_INFO, "%s: %s", caller, call->event_count == 1 ? text : action);
+}
+
+static enum api_outcome carry_out(struct call *call, struct api_caller caller)
+{
+    bool is_change = false;
+    const struct action *action = find_action(call, &is_change);
+    if (!action)
+        return API_BAD_REQUEST;
+    if (is_change && !caller.may_change) {
+        call_error(call, "%s changes the machine, which this client may not do", action->name);
+        return API_FORBIDDEN;
+    }
+    if (!check_keys(call, action) || !perform(call, action))
+        return API_BAD_REQUEST;
+    if (!call->event_count)
+        return API_DONE;
+    if (!submit(call)) {
+        call_error(call, "the machine is busy or stopping; try again");
+        return API_BUSY;
+    }
+    if (caller.name)
+        log_change(call, caller.name, action->name);
+    return API_DONE;
+}
+
+/* The first line that a diag wrote, without the program's name before it. */
+static json_t *error_from(const char *report)
+{
+    const char *colon = strstr(report, ": ");
+    const char *cause = colon ? colon + 2 : report;
+    return api_error("%.*s", (int)strcspn(cause, "\n"), cause);
+}
+
+enum api_outcome api_perform(const struct session *session, const json_t *request,
+                             struct api_caller caller, json_t **reply)
+{
+    char report[512] = "";
+    struct diag diag = {.stream = fmemopen(report, sizeof report - 1, "w")};
+    struct call call = {.session = session,
+                        .config = session->config,
+                        .request = request,
+                        .diag = &diag,
+                        .reply = json_pack("{sb}", "ok", true)};
+    enum api_outcome outcome = carry_out(&call, caller);
+    if (diag.stream)
+        fclose(diag.stream);
+    free(call.events);
+    if (outcome != API_DONE) {
+        json_decref(call.reply);
+        call.reply = error_from(report);
+    }
+    *reply = call.reply;
+    return outcome;
+}
+
+enum api_outcome api_perform_text(const struct session *session, const char *text, size_t length,
+                                  struct api_caller caller, json_t **reply)
+{
+    json_error_t error;
+    json_t *request = json_loadb(text, length, JSON_REJECT_DUPLICATES, &error);
+    if (!request) {
+        *reply = api_error("the request is not JSON: %s", error.text);
+        return API_BAD_REQUEST;
+    }
+    enum api_outcome outcome = api_perform(session, request, caller, reply);
+    json_decref(request);
+    return outcome;
+}
