@@ -107,8 +107,8 @@ PRINTF_LIKE(2) bool asm_error(struct assembler *assembler, const char *format, .
 PRINTF_LIKE(2) bool asm_stop(struct assembler *assembler, const char *format, ...);
 PRINTF_LIKE(2) void asm_warning(struct assembler *assembler, const char *format, ...);
 bool asm_expected(struct assembler *assembler, const char *what, const char *found);
-/* False if a message would go unseen, so that there is no use in searching for a suggestion. */
-bool asm_is_heard(const struct assembler *assembler);
+/* How many names are worth searching for a suggestion: none if the message would go unseen. */
+size_t asm_suggestion_count(const struct assembler *assembler);
 /* Counts work against the limits. */
 bool asm_charge(struct assembler *assembler, size_t lines, size_t characters);
 

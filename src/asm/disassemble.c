@@ -45,7 +45,7 @@ struct disassembly disassemble(const uint8_t bytes[INSTRUCTION_MAX_LENGTH],
     struct disassembly out = {.length = opcode->length};
     /* The mnemonic would assemble to the documented opcode, so it can only be a comment. */
     if (opcode->undocumented) {
-        for (size_t i = 0; i < opcode->length; i++)
+        for (size_t i = 0; i < opcode->length && i < INSTRUCTION_MAX_LENGTH; i++)
             append(&out, "%s%s", i ? "," : "DB ", format_number(bytes[i], false, radix).text);
         append(&out, " ; ");
     }

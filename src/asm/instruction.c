@@ -20,10 +20,10 @@ void instruction_add_names(struct names *names)
             name->first_opcode = (uint8_t)opcode;
         }
     }
-    for (uint16_t i = 0; i < COUNT_OF(registers); i++) {
+    for (size_t i = 0; i < COUNT_OF(registers); i++) {
         struct name *name = names_intern(names, word_of(registers[i]));
         name->kind = SYMBOL_REGISTER;
-        name->value = (struct value){.number = i < CODE_COUNT ? i : CODE_OF_M,
+        name->value = (struct value){.number = i < CODE_COUNT ? (uint16_t)i : CODE_OF_M,
                                      .kind = VALUE_REGISTER,
                                      .register_name = registers[i]};
     }

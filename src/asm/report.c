@@ -1,10 +1,13 @@
 /* The assembler's messages and its limits on work. */
 #include "asm/assembler.h"
 
-bool asm_is_heard(const struct assembler *assembler)
+size_t asm_suggestion_count(const struct assembler *assembler)
 {
-    return assembler->last_pass && assembler->diag->stream &&
-           assembler->diag->errors < DIAG_MAX_PRINTED;
+    const size_t most = 2048;
+    if (!assembler->last_pass || !assembler->diag->stream ||
+        assembler->diag->errors >= DIAG_MAX_PRINTED)
+        return 0;
+    return assembler->names.count < most ? assembler->names.count : most;
 }
 
 __attribute__((format(printf, 3, 0))) static void report(struct assembler *assembler, bool is_error,

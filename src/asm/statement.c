@@ -88,7 +88,7 @@ static void refuse_operation(struct assembler *assembler, struct word word)
     snprintf(typed, sizeof typed, "%.*s", SHOW_WORD(word));
     struct suggestion suggestion = {.typed = typed};
     suggestion_offer(&suggestion, "MOV");
-    for (size_t i = 0; asm_is_heard(assembler) && i < assembler->names.count; i++)
+    for (size_t i = 0; i < asm_suggestion_count(assembler); i++)
         if (name_is_operation(assembler->names.all[i]))
             suggestion_offer(&suggestion, assembler->names.all[i]->text);
     asm_error(assembler,

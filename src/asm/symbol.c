@@ -79,7 +79,7 @@ static bool is_hexadecimal_with(const char *text, const char *digits)
 static void refuse_undefined(struct assembler *assembler, const char *text)
 {
     struct suggestion suggestion = {.typed = text};
-    for (size_t i = 0; asm_is_heard(assembler) && i < assembler->names.count; i++) {
+    for (size_t i = 0; i < asm_suggestion_count(assembler); i++) {
         const struct name *name = assembler->names.all[i];
         if (name->kind != SYMBOL_NONE && name->kind != SYMBOL_REGISTER)
             suggestion_offer(&suggestion, name->text);

@@ -77,7 +77,7 @@ ACCEPTED = {
     "junk after the end": (" HLT\n END\n\x1a\x1a NOP", "76"),
     "line numbers": (
         "0010 * SHOW THE TIME! NOW\n0020 START LXI H,38H   RST 7\n0030  MVI M,'.'+BIAS\n"
-        "0040 FACE DS 1  IT'S STORAGE\n0050  RET DONE! AT LAST\n0060 BIAS EQU 080H  * BIT 7\n9000 *",
+        "0040 FACE DS 1  IT'S STORAGE\n0050  RET DONE! AT LAST\n0060 BIAS EQU 080H  * BIT 7\n900 *",
         "213800 36AE 00 C9",
     ),
     "if": (
