@@ -21,6 +21,15 @@ struct energies {
     float worst; /* the most that any one bit has outside its tone */
 };
 
+/* Of one bit, on the scale of a tone's match. */
+static float band_energy(const struct passage *passage, int start)
+{
+    float sum = 0;
+    for (int i = start; i < start + passage->width; i++)
+        sum += power_of(passage->samples[i]);
+    return sum * (float)passage->width;
+}
+
 static float measure_bit(const struct passage *passage, enum tone tone, int start,
                          struct span *span, struct energies *energies)
 {
@@ -38,9 +47,7 @@ static float measure_bit(const struct passage *passage, enum tone tone, int star
     float energy = power_of(first + second);
     energies->tone += energy;
     energies->near += (near - energy) / 3;
-    float total = 0;
-    for (int i = start; i < start + width; i++)
-        total += power_of(passage->samples[i]) * (float)width;
+    float total = band_energy(passage, start);
     energies->total += total;
     energies->worst = fmaxf(energies->worst, total - energy);
 
@@ -57,9 +64,13 @@ static bool is_heard(const struct passage *passage, const struct span *frame, in
 {
     int start =
         frame->start + passage_bit_offset(passage_frame_bit_length(passage, frame->start), bit);
-    return start + passage->width < PASSAGE_LENGTH &&
-           (passage->lean[start] > 0) == (tone == MARK) &&
-           passage_amplitude(passage, tone, start) > 0.35f * level * passage->expected[tone];
+    if (start + passage->width >= PASSAGE_LENGTH || (passage->lean[start] > 0) != (tone == MARK))
+        return false;
+    float amplitude = passage_amplitude(passage, tone, start);
+    float spill = band_energy(passage, start) - amplitude * amplitude;
+    float usual_spill = level * level * (1 / (frame->fit + TINY) - 1);
+    return amplitude > 0.35f * level * passage->expected[tone] &&
+           spill < amplitude * amplitude + 3 * usual_spill;
 }
 
 static void look_around(const struct passage *passage, struct span *frame, float level)
@@ -142,7 +153,7 @@ static int add_span(struct passage *passage, int start, int bits, bool is_frame)
 static void add_idle(struct passage *passage, int from, int to)
 {
     while (from < to) {
-        int bits = (int)((float)(to - from) / passage_frame_bit_length(passage, from) + 0.25f);
+        int bits = (int)((float)(to - from) / passage_frame_bit_length(passage, from) + 0.06f);
         if (bits == 0)
             return;
         from =

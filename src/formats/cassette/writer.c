@@ -22,6 +22,7 @@ struct cassette_writer {
     bool failed;
 
     SNDFILE *audio;
+    bool has_length; /* in its header. A compressed stream has none, and an update spoils it */
     struct modulator modulator;
     uint64_t skipped_ns;  /* cut out of long pauses */
     uint64_t data_end_ns; /* in the file */
@@ -96,7 +97,8 @@ static void take_samples(void *context, const int16_t *samples, size_t count)
 static bool flush_audio(struct cassette_writer *writer)
 {
     write_pending(writer);
-    sf_command(writer->audio, SFC_UPDATE_HEADER_NOW, NULL, 0);
+    if (writer->has_length)
+        sf_command(writer->audio, SFC_UPDATE_HEADER_NOW, NULL, 0);
     return !writer->failed;
 }
 
@@ -124,6 +126,8 @@ static bool start_audio(struct cassette_writer *writer, SF_INFO *info)
         fail(writer, sf_strerror(NULL));
         return false;
     }
+    writer->has_length = (info->format & SF_FORMAT_SUBMASK) == SF_FORMAT_PCM_16 &&
+                         (info->format & SF_FORMAT_TYPEMASK) != SF_FORMAT_FLAC;
     modulator_init(&writer->modulator, (unsigned)info->samplerate, writer->options.tones,
                    take_samples, writer);
     writer->data_end_ns = writer->options.leader_ns;
