@@ -34,6 +34,12 @@ static void expect_end(struct cassette_reader *reader)
     cassette_reader_close(reader);
 }
 
+/* FFh has only one edge to be timed by. */
+static uint8_t value_at(unsigned index)
+{
+    return index % 4 ? (uint8_t)(37 * index) : 0xFF;
+}
+
 static void bytes_come_back_at_their_times(void **state)
 {
     for (enum cassette_tones tones = 0; tones < CASSETTE_TONE_PAIRS; tones++) {
@@ -41,18 +47,19 @@ static void bytes_come_back_at_their_times(void **state)
             .overwrite = true, .tones = tones, .rate = 11025, .leader_ns = 1000 * MS};
         struct cassette_writer *writer =
             cassette_writer_open("t.wav", &options, capture_messages());
-        /* The pauses grow from a fraction of a bit to several passages. */
-        uint64_t times[100] = {0};
+        /* Pauses of up to three bits, which must not be forced into step, and some of seconds. */
+        uint64_t times[600] = {0};
         for (unsigned i = 0; i < COUNT_OF(times); i++) {
+            uint64_t pause = i % 100 ? i * i * 7919 % 1000 * MS / 100 : 7 * MS * i;
             if (i > 0)
-                times[i] = times[i - 1] + CASSETTE_FRAME_NS + (uint64_t)(pow(1.1, i) * 300000);
-            assert_true(cassette_writer_put(writer, (uint8_t)(255 - 37 * i), times[i]));
+                times[i] = times[i - 1] + CASSETTE_FRAME_NS + pause;
+            assert_true(cassette_writer_put(writer, value_at(i), times[i]));
         }
         assert_true(cassette_writer_close(writer));
 
         struct cassette_reader *reader = cassette_reader_open("t.wav", capture_messages());
         for (unsigned i = 0; i < COUNT_OF(times); i++)
-            expect_byte(reader, (uint8_t)(255 - 37 * i), 1000 * MS + times[i]);
+            expect_byte(reader, value_at(i), 1000 * MS + times[i]);
         expect_end(reader);
     }
 }

@@ -41,9 +41,10 @@ static void ruler_init(struct ruler *ruler, const struct passage *passage, int p
             int distance = passage_bit_offset(before, bits) + jitter;
             float error = (float)distance - before * (float)bits;
             float total = cost + COST_OF_JITTER * error * error;
-            if (total < COST_OF_FRESH_START)
+            float saving = (COST_OF_FRESH_START - total) * passage->tuning.rhythm;
+            if (saving > 0)
                 ruler->steps[ruler->step_count++] =
-                    (struct step){distance, total * passage->contrast};
+                    (struct step){distance, (COST_OF_FRESH_START - saving) * passage->contrast};
         }
     }
 }

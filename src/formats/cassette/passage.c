@@ -12,6 +12,7 @@ struct tuning tuning_new(enum cassette_tones tones, enum cassette_channel channe
                            .space_trim = 1,
                            .baud_trim = 1,
                            .balance = 1,
+                           .rhythm = 0.2f,
                            .frame_bits = CASSETTE_FRAME_BITS};
 }
 

@@ -40,6 +40,7 @@ struct tuning {
     float baud_trim;  /* of the bit rate, beyond what the speed explains */
     float balance;    /* the mark's amplitude over the space's */
     int frame_bits;   /* from one start bit to the next: 10, or 11 with two stop bits */
+    float rhythm;     /* from 0 to 1: how far to trust that distance over what is heard */
 };
 
 /* One frame, or up to ten bits of the idle tone between frames. */

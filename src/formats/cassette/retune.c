@@ -15,6 +15,9 @@
 #define MAX_BAUD_TRIM 0.05f
 #define MAX_SPACE_TRIM 0.2f /* of the distance between the tones */
 #define MAX_BALANCE 8
+#define BAUD_INERTIA 100
+#define CLARITY_FOR_RHYTHM 15 /* below this it is trusted in full */
+#define MIN_RHYTHM 0.1f
 
 static float clamp(float value, float low, float high)
 {
@@ -103,11 +106,58 @@ static float retune_tones(struct passage *passage, float rate)
     return fabsf(change);
 }
 
-/* Frames that follow each other closely give the bit rate, which need not match the tones'. */
-static void retune_rhythm(struct passage *passage, float rate)
+/* A straight line through the lateness of edges, against their place in the frame. */
+struct slope {
+    float product, spread;
+};
+
+/* Only edges of one direction are compared, because a dull tape delays the two unequally. */
+static void add_edges(struct slope *slope, const struct passage *passage, const struct span *frame,
+                      enum tone to)
 {
-    int count[2] = {0};
-    float sum = 0;
+    float length = passage_frame_bit_length(passage, frame->start);
+    unsigned line = 1u << CASSETTE_FRAME_BITS | (unsigned)frame->value << 2 | 1;
+    float count = 0, places = 0, squares = 0, delays = 0, products = 0;
+    for (int bit = 0; bit < CASSETTE_FRAME_BITS; bit++) {
+        if ((line >> bit & 3) != (to == MARK ? 2 : 1))
+            continue;
+        /* A bit-long stretch that is centred on the edge leans neither way. */
+        float centred = (float)frame->start + length * ((float)bit - 0.5f);
+        const float *near = &passage->lean[(int)centred];
+        float lean = near[0] + (near[1] - near[0]) * (centred - floorf(centred));
+        float delay = clamp((to == MARK ? -lean : lean) / passage->contrast, -0.5f, 0.5f);
+        count++;
+        places += (float)bit;
+        squares += (float)(bit * bit);
+        delays += delay;
+        products += (float)bit * delay;
+    }
+    slope->product += products - places * delays / count;
+    slope->spread += squares - places * places / count;
+}
+
+/* The bit rate need not match the pitch of the tones. */
+static void retune_baud(struct passage *passage, float rate)
+{
+    struct slope slope = {.spread = BAUD_INERTIA};
+    for (int i = 0; i < passage->span_count; i++) {
+        const struct span *span = &passage->spans[i];
+        for (enum tone tone = SPACE; tone < TONES; tone++)
+            if (span->is_frame && span->clarity >= MIN_CLARITY)
+                add_edges(&slope, passage, span, tone);
+    }
+    passage->tuning.baud_trim =
+        clamp(passage->tuning.baud_trim - rate * slope.product / slope.spread, 1 - MAX_BAUD_TRIM,
+              1 + MAX_BAUD_TRIM);
+}
+
+/* Frames that keep step carry the timing through noise. But a program may pause between bytes as
+ * it likes, so the step counts for little where they do not keep it, or are clear without it. */
+static void retune_rhythm(struct passage *passage)
+{
+    int in_step[2] = {0};
+    int count = 0;
+    float noise = 0;
     const struct span *before = NULL;
     for (int i = 0; i < passage->span_count; i++) {
         const struct span *span = &passage->spans[i];
@@ -116,29 +166,32 @@ static void retune_rhythm(struct passage *passage, float rate)
         if (before) {
             float bits = (float)(span->start - before->start) /
                          passage_frame_bit_length(passage, before->start);
-            int extra = bits > CASSETTE_FRAME_BITS + 0.5f;
-            float error = (float)(CASSETTE_FRAME_BITS + extra) / bits - 1;
-            if (fabsf(error) < 0.04f) {
-                count[extra]++;
-                sum += error;
-            }
+            for (int extra = 0; extra < 2; extra++)
+                in_step[extra] += fabsf(bits - (float)(CASSETTE_FRAME_BITS + extra)) < 0.2f;
+            noise += 1 / span->clarity;
+            count++;
         }
         before = span;
     }
-    if (count[0] + count[1] < 6)
+    if (count < 6)
         return;
-    struct tuning *tuning = &passage->tuning;
-    tuning->frame_bits = CASSETTE_FRAME_BITS + (count[1] > count[0]);
-    tuning->baud_trim = clamp(tuning->baud_trim + rate * sum / (float)(count[0] + count[1]),
-                              1 - MAX_BAUD_TRIM, 1 + MAX_BAUD_TRIM);
+    int extra = in_step[1] > in_step[0];
+    float regularity = (float)in_step[extra] / (float)count;
+    float need = CLARITY_FOR_RHYTHM * noise / (float)count / passage->contrast;
+    passage->tuning.frame_bits = CASSETTE_FRAME_BITS + extra;
+    passage->tuning.rhythm = clamp(fminf(need, 1.5f * regularity), MIN_RHYTHM, 1);
 }
 
 bool passage_retune(struct passage *passage, float rate)
 {
-    int frame_bits = passage->tuning.frame_bits;
+    struct tuning before = passage->tuning;
+    /* These two need the speeds with which the bits were read. */
+    retune_rhythm(passage);
+    retune_baud(passage, rate);
     float speed_change = retune_speed(passage);
     float balance_change = retune_tones(passage, rate);
-    retune_rhythm(passage, rate);
     return speed_change > SPEED_TOLERANCE || balance_change > 0.15f ||
-           frame_bits != passage->tuning.frame_bits;
+           before.frame_bits != passage->tuning.frame_bits ||
+           fabsf(before.baud_trim - passage->tuning.baud_trim) > 0.01f ||
+           fabsf(before.rhythm - passage->tuning.rhythm) > 0.3f;
 }
