@@ -16,6 +16,8 @@ enum simulation_end simulate(struct session *session, uint64_t end,
         peers_observe(peers, session->log);
         if (peers_end_run(peers))
             return SIMULATION_ENDED;
+        if (machine->breakpoints.paused)
+            return SIMULATION_PAUSED;
         if (*interrupted)
             return SIMULATION_INTERRUPTED;
         uint64_t due = peers_due(peers, machine);

@@ -10,6 +10,7 @@ enum simulation_end {
     SIMULATION_HALTED,  /* with interrupts disabled */
     SIMULATION_IDLE,    /* nothing can ever happen again, and no end was given */
     SIMULATION_ENDED,   /* by a peer */
+    SIMULATION_PAUSED,  /* at a breakpoint */
     SIMULATION_INTERRUPTED,
 };
 

@@ -103,6 +103,9 @@ static void apply_control(struct machine *machine, struct event event)
         machine->guard.lost += event.kind == EVENT_RESUME ? event.span : 0;
         machine->guard.unsettled = true;
     } else {
+        if (machine->stopped && event.kind == EVENT_RUN && !machine->breakpoints.only_pause)
+            breakpoints_let_pass(machine);
+        machine->breakpoints.owns_stop &= event.kind == EVENT_STEP;
         machine->stopped = event.kind != EVENT_RUN;
         if (event.kind == EVENT_STEP) {
             machine->idle.states_to_go = 0;
@@ -140,6 +143,9 @@ void machine_apply(struct machine *machine, struct event event)
     case EVENT_HOLD:
     case EVENT_RESUME:
         apply_control(machine, event);
+        break;
+    case EVENT_BREAKPOINT:
+        breakpoints_apply(machine, event);
         break;
     default:
         return;

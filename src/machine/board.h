@@ -32,11 +32,15 @@ struct board_option {
 struct board_field {
     const char *name;
     uint8_t offset, size;
+    bool is_bool;
 };
 
-#define BOARD_FIELD(name, type, member)                           \
-    {                                                             \
-        name, offsetof(type, member), sizeof(((type *)0)->member) \
+#define BOARD_FIELD(name, type, member)                            \
+    {                                                              \
+        name, offsetof(type, member), sizeof(((type *)0)->member), \
+            _Generic(((type *)0)->member, bool                     \
+                     : true, default                               \
+                     : false)                                      \
     }
 
 #define NO_RESTART (-1)

@@ -23,5 +23,20 @@ unsigned bus_acknowledge(struct machine *machine);
 /* An interrupt, or else instructions for up to `states`. Does nothing to an 8080 left halted. */
 void machine_execute(struct machine *machine, int32_t states, struct i8080_journal *journal);
 
+/* machine_execute for one instruction, unless a breakpoint stops it first. */
+void breakpoints_execute(struct machine *machine, struct i8080_journal *journal);
+void breakpoints_apply(struct machine *machine, struct event event);
+/* Keeps a breakpoint on the next instruction from stopping it again. */
+void breakpoints_let_pass(struct machine *machine);
+
+static inline void machine_advance(struct machine *machine, int32_t states,
+                                   struct i8080_journal *journal)
+{
+    if (machine->breakpoints.used)
+        breakpoints_execute(machine, journal);
+    else
+        machine_execute(machine, states, journal);
+}
+
 /* Steps a while in search of a loop that changes nothing, and skips whole passes of it. */
 void idle_skip(struct machine *machine, uint64_t until);

@@ -29,6 +29,9 @@ enum event_kind {
     EVENT_PRINT,  /* target: channel; value: byte */
     EVENT_HUNGRY, /* target: a channel that has begun to want input */
     EVENT_TRIP,   /* target: output, or NO_SIGNAL for all; value: guard_reason */
+
+    /* Given to the machine, and never logged. */
+    EVENT_BREAKPOINT, /* see machine/breakpoint.h */
 };
 
 #define EVENT_BIT(kind) (UINT32_C(1) << (kind))

@@ -69,7 +69,7 @@ static bool search(struct machine *machine, uint64_t until)
     for (unsigned step = 0; step < MAX_STEPS && machine->now < until; step++) {
         if (step == 0 || step == SECOND_TRY_AT)
             mark_set(&mark, machine);
-        machine_execute(machine, 1, &mark.journal);
+        machine_advance(machine, 1, &mark.journal);
         if (machine->log->count != logged || machine->idle.disturbances != disturbances ||
             machine->cpu.halted)
             return false;

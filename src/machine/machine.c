@@ -68,7 +68,7 @@ bool machine_is_idle(const struct machine *machine)
 void machine_run(struct machine *machine, uint64_t until)
 {
     size_t logged = machine->log->count;
-    while (machine->now < until && machine->log->count == logged) {
+    while (machine->now < until && machine->log->count == logged && !machine->breakpoints.paused) {
         uint64_t limit = earlier(until, machine->due);
         if (is_waiting(machine)) {
             machine->now = limit;
@@ -77,12 +77,12 @@ void machine_run(struct machine *machine, uint64_t until)
         }
         if (machine->spec->plain_stepping) {
             machine->idle.states_to_go = 0;
-            machine_execute(machine, 1, NULL);
+            machine_advance(machine, 1, NULL);
         } else if (machine->idle.states_to_go <= 0) {
             idle_skip(machine, until);
         } else {
             uint64_t states = earlier(limit - machine->now, (uint64_t)machine->idle.states_to_go);
-            machine_execute(machine, (int32_t)states, NULL);
+            machine_advance(machine, (int32_t)states, NULL);
         }
         if (machine_halted_for_good(machine))
             return;

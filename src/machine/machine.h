@@ -6,6 +6,7 @@
 
 #include <stdalign.h>
 
+#include "machine/breakpoint.h"
 #include "machine/guard.h"
 #include "machine/spec.h"
 
@@ -53,6 +54,7 @@ struct machine {
     uint64_t interrupts;
     struct guard guard;
     struct idle_search idle;
+    struct breakpoints breakpoints;
     struct board_slot boards[BOARD_MAX];
     struct signal_state signals[SIGNAL_MAX];
     uint8_t memory[I8080_ADDRESSES];
@@ -66,7 +68,8 @@ void machine_copy(struct machine *to, const struct machine *from);
 
 /*
  * Runs to the end of the instruction in which `until` falls. Returns earlier once it has logged
- * something, or when the 8080 has just halted for good. Where a run is cut makes no difference.
+ * something, at a breakpoint, or when the 8080 has just halted for good. Where a run is cut makes
+ * no difference.
  */
 void machine_run(struct machine *machine, uint64_t until);
 
