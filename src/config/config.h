@@ -2,6 +2,7 @@
 #pragma once
 
 #include "config/gpio_line.h"
+#include "config/modbus_config.h"
 #include "config/tag.h"
 #include "formats/program.h"
 #include "formats/text.h"
@@ -24,6 +25,7 @@ struct config {
     struct tag *tags;
     size_t tag_count;
     struct realtime_config realtime;
+    struct modbus_config modbus;
 
     /* Every file that was read, so that none is written over. */
     const char **inputs;
