@@ -50,6 +50,7 @@ size_t event_format(char text[EVENT_TEXT_MAX], const struct machine_spec *spec,
 {
     const char *signal =
         event->target < spec->signal_count ? spec->signals[event->target].name : "";
+    const char *joint = event->with_next ? " with-next" : "";
     text[0] = '\0';
     switch (event->kind) {
     case EVENT_SIGNAL:
@@ -57,9 +58,10 @@ size_t event_format(char text[EVENT_TEXT_MAX], const struct machine_spec *spec,
     case EVENT_RECEIVE:
         return format_receive(text, spec, event);
     case EVENT_OVERRIDE:
-        return append(text, "override %s %u %" PRIu64 "T", signal, event->value, event->span);
+        return append(text, "override %s %u %" PRIu64 "T%s", signal, event->value, event->span,
+                      joint);
     case EVENT_RELEASE:
-        return append(text, "release %s", signal);
+        return append(text, "release %s%s", signal, joint);
     case EVENT_POKE:
         return format_poke(text, event);
     case EVENT_REGISTER:

@@ -143,10 +143,25 @@ static bool read_output(struct words *words, struct event *event)
                        words->spec->signals[event->target].name));
 }
 
+static bool read_with_next(struct words *words, struct event *event)
+{
+    const char *word = words_next(words);
+    event->with_next = word && strcasecmp(word, "with-next") == 0;
+    return !word || event->with_next ||
+           diag_error(words->diag, words->place,
+                      "'%s' is one word too many; only with-next or a # comment may follow", word);
+}
+
+static bool read_release(struct words *words, struct event *event)
+{
+    return read_output(words, event) && read_with_next(words, event);
+}
+
 static bool read_override(struct words *words, struct event *event)
 {
     return read_output(words, event) && read_level(words, event) &&
-           words_time(words, "the time for which it lasts", &event->span);
+           words_time(words, "the time for which it lasts", &event->span) &&
+           read_with_next(words, event);
 }
 
 static bool read_receive(struct words *words, struct event *event)
@@ -207,7 +222,7 @@ static const struct verb {
     bool (*read)(struct words *words, struct event *event);
 } verbs[] = {
     {"override", EVENT_OVERRIDE, read_override},
-    {"release", EVENT_RELEASE, read_output},
+    {"release", EVENT_RELEASE, read_release},
     {"receive", EVENT_RECEIVE, read_receive},
     {"register", EVENT_REGISTER, read_register},
     {"stop", EVENT_STOP, NULL},

@@ -126,7 +126,13 @@ void machine_apply(struct machine *machine, struct event event)
     case EVENT_OVERRIDE:
     case EVENT_RELEASE:
         apply_override(machine, event);
-        break;
+        if (!event.with_next)
+            break;
+        /* Should no other follow, the guard still looks before any more time has passed. */
+        machine->guard.due = earlier(machine->guard.due, machine->now + 1);
+        machine->idle.disturbances++;
+        bus_update_due(machine);
+        return;
     case EVENT_POKE:
         apply_poke(machine, event);
         break;

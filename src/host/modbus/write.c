@@ -139,6 +139,9 @@ void write_plan(struct write_plan *plan, const struct write_context *context,
         refuse(plan, request->exception, "the request is malformed");
     check_addresses(plan, map, request);
     add_values(plan, context, request);
+    /* Two outputs of an interlock in one write are asked for together, not one after the other. */
+    for (size_t i = 0; request->space == SPACE_COILS && i + 1 < plan->count; i++)
+        plan->events[i].with_next = true;
 }
 
 void write_note(struct writer *writer, const struct write_plan *plan, uint64_t ticket)
