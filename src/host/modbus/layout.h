@@ -69,6 +69,7 @@ struct field {
     uint64_t (*read)(const struct instant *instant, const struct point *point);
     unsigned which; /* for `read` */
     bool counts_up;
+    bool is_everyday; /* worth a place on a dashboard */
     enum effect effect;
 };
 

@@ -1,0 +1,138 @@
+#include <arpa/inet.h>
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+#include "cli/command.h"
+#include "host/modbus/export.h"
+
+#define HOST_MAX 253
+#define HOST_CHARACTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789.-_:"
+
+static const struct format {
+    const char *name;
+    void (*write)(const struct export_job *job);
+} formats[] = {
+    {"table", export_table},
+    {"csv", export_csv},
+    {"home-assistant", export_home_assistant},
+    {"telegraf", export_telegraf},
+};
+
+struct map_options {
+    const char *path, *format, *host;
+    bool layout;
+};
+
+static bool is_host(const char *text)
+{
+    size_t length = strlen(text);
+    struct in6_addr v6;
+    return length > 0 && length <= HOST_MAX && strspn(text, HOST_CHARACTERS) == length &&
+           (!strchr(text, ':') || inet_pton(AF_INET6, text, &v6) == 1);
+}
+
+static enum exit_status parse_options(struct map_options *options, int argc, char **argv)
+{
+    static const struct option known[] = {{"config", required_argument, NULL, 'c'},
+                                          {"format", required_argument, NULL, 'f'},
+                                          {"host", required_argument, NULL, 'H'},
+                                          {"layout", no_argument, NULL, 'l'},
+                                          {0}};
+    for (int option; (option = command_next_option(argc, argv, "c:", known)) != -1;) {
+        if (option == OPTION_BAD)
+            return EXIT_BAD_INPUT;
+        if (option == 'c' && options->path)
+            return command_usage_error(argv[0], "-c is given twice");
+        options->path = option == 'c' ? optarg : options->path;
+        options->format = option == 'f' ? optarg : options->format;
+        options->host = option == 'H' ? optarg : options->host;
+        options->layout |= option == 'l';
+    }
+    if (optind < argc)
+        return command_usage_error(argv[0], "unexpected '%s'; a configuration follows -c",
+                                   argv[optind]);
+    if (options->layout && (options->path || options->format || options->host))
+        return command_usage_error(argv[0], "--layout takes no other option");
+    if (!options->layout && !options->path)
+        return command_usage_error(argv[0], "name the configuration with -c FILE");
+    if (options->host && !is_host(options->host))
+        return command_usage_error(argv[0], "--host takes a name or an address, with no port");
+    return EXIT_DONE;
+}
+
+/* The listener's own address, or this computer's name if it listens on every network. */
+static const char *default_host(const struct endpoint *listen, char host[HOST_MAX + 1])
+{
+    sa_family_t family = listen->address.any.sa_family;
+    const void *v4 = &listen->address.v4.sin_addr, *v6 = &listen->address.v6.sin6_addr;
+    inet_ntop(family, family == AF_INET ? v4 : v6, host, HOST_MAX);
+    if (strcmp(host, "0.0.0.0") != 0 && strcmp(host, "::") != 0)
+        return host;
+    return gethostname(host, HOST_MAX) == 0 && is_host(host) ? host : "localhost";
+}
+
+/* "etc/Back lawn.conf" gives "altair_back_lawn". */
+static void name_device(char *device, size_t size, const char *path)
+{
+    const char *file = basename(path), *dot = strrchr(file, '.');
+    snprintf(device, size, "altair_%.*s", (int)(dot ? (size_t)(dot - file) : strlen(file)), file);
+    for (char *at = device; *at; at++)
+        *at =
+            (char)(isascii(*at) && isalnum((unsigned char)*at) ? tolower((unsigned char)*at) : '_');
+}
+
+static enum exit_status print_map(const struct map_options *options, const struct format *format)
+{
+    struct diag diag = {.stream = stderr};
+    struct config *config = config_load(&(struct config_request){.path = options->path}, &diag);
+    if (!config)
+        return EXIT_BAD_INPUT;
+    if (!config->modbus.enabled)
+        diag_warning(&diag, WHOLE_FILE(options->path),
+                     "nothing will serve this map until the file has a group: modbus = { };");
+    char host[HOST_MAX + 1] = "", device[64];
+    struct map map;
+    map_init(&map, config);
+    name_device(device, sizeof device, options->path);
+    format->write(&(struct export_job){stdout, &map, device,
+                                       options->host ? options->host
+                                                     : default_host(&config->modbus.listen, host)});
+    map_free(&map);
+    config_free(config);
+    return EXIT_DONE;
+}
+
+static enum exit_status map_main(int argc, char **argv)
+{
+    struct map_options options = {0};
+    enum exit_status status = parse_options(&options, argc, argv);
+    if (status != EXIT_DONE)
+        return status;
+    if (options.layout) {
+        export_layout(stdout);
+        return EXIT_DONE;
+    }
+    for (const struct format *format = formats; format < formats + COUNT_OF(formats); format++)
+        if (!options.format || strcasecmp(options.format, format->name) == 0)
+            return print_map(&options, format);
+    return command_usage_error(
+        argv[0], "unknown format '%s'; use table, csv, home-assistant or telegraf", options.format);
+}
+
+const struct command map_command = {
+    .name = "map",
+    .summary = "Print the Modbus map of a configuration",
+    .help = "Usage: altair-pci map -c FILE [--format FORMAT] [--host HOST]\n"
+            "       altair-pci map --layout\n"
+            "Prints every Modbus address of a configuration. Touches no hardware.\n\n"
+            "  -c, --config FILE      the configuration\n"
+            "  --format FORMAT        table (the default), csv, home-assistant or telegraf\n"
+            "  --host HOST            how Home Assistant or Telegraf reaches this computer\n"
+            "  --layout               the layout that every machine shares, in Markdown\n\n"
+            "Examples:\n"
+            "  altair-pci map -c sprinkler.conf\n"
+            "  altair-pci map -c sprinkler.conf --format home-assistant --host 192.168.1.40\n",
+    .main = map_main,
+};
