@@ -116,6 +116,7 @@ static void apply_control(struct machine *machine, struct event event)
 
 void machine_apply(struct machine *machine, struct event event)
 {
+    size_t logged = machine->log->count;
     switch (event.kind) {
     case EVENT_SIGNAL:
         apply_input(machine, event.target, event.value);
@@ -158,4 +159,6 @@ void machine_apply(struct machine *machine, struct event event)
     }
     machine->idle.disturbances++;
     bus_settle(machine);
+    if (machine->breakpoints.used)
+        breakpoints_check_signals(machine, logged);
 }

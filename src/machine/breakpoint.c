@@ -121,6 +121,18 @@ void breakpoints_execute(struct machine *machine, struct i8080_journal *journal)
     }
 }
 
+void breakpoints_check_signals(struct machine *machine, size_t from)
+{
+    const struct event_log *log = machine->log;
+    for (size_t i = from; i < log->count && !machine->stopped && !machine->breakpoints.paused;
+         i++) {
+        const struct event *event = &log->events[i];
+        struct breakpoint_hit hit = {.address = event->target, .after = (uint8_t)event->value};
+        if (event->kind == EVENT_SIGNAL && find_slot(&machine->breakpoints, ACCESS_CHANGE, &hit))
+            take_hit(machine, hit);
+    }
+}
+
 void breakpoints_let_pass(struct machine *machine)
 {
     struct breakpoints *breakpoints = &machine->breakpoints;

@@ -14,10 +14,11 @@ enum access {
     ACCESS_WRITE = 4,
     ACCESS_IN = 8,
     ACCESS_OUT = 16,
+    ACCESS_CHANGE = 32, /* of a signal */
 };
 
 struct breakpoint {
-    uint16_t first, last; /* addresses or ports */
+    uint16_t first, last; /* addresses, ports or signals */
     uint8_t accesses;     /* 0 for a free slot */
 };
 

@@ -26,6 +26,8 @@ void machine_execute(struct machine *machine, int32_t states, struct i8080_journ
 /* machine_execute for one instruction, unless a breakpoint stops it first. */
 void breakpoints_execute(struct machine *machine, struct i8080_journal *journal);
 void breakpoints_apply(struct machine *machine, struct event event);
+/* Looks for a watched signal among the events logged since `from`. */
+void breakpoints_check_signals(struct machine *machine, size_t from);
 /* Keeps a breakpoint on the next instruction from stopping it again. */
 void breakpoints_let_pass(struct machine *machine);
 

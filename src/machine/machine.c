@@ -85,8 +85,10 @@ void machine_run(struct machine *machine, uint64_t until)
             machine_advance(machine, (int32_t)states, NULL);
         }
         if (machine_halted_for_good(machine))
-            return;
+            break;
     }
+    if (machine->breakpoints.used)
+        breakpoints_check_signals(machine, logged);
 }
 
 bool machine_wants_input(const struct machine *machine, uint16_t channel)

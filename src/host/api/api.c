@@ -94,13 +94,12 @@ static bool perform(struct call *call, const struct action *action)
     return ok;
 }
 
-static bool submit(const struct call *call)
+bool api_submit(const struct session *session, const struct event *events, size_t count)
 {
-    const struct session *session = call->session;
     if (session->hub)
-        return hub_submit_and_wait(session->hub, call->events, call->event_count);
-    for (size_t i = 0; i < call->event_count; i++) {
-        machine_apply(session->machine, call->events[i]);
+        return hub_submit_and_wait(session->hub, events, count);
+    for (size_t i = 0; i < count; i++) {
+        machine_apply(session->machine, events[i]);
         peers_observe(&session->peers, session->log);
     }
     return true;
@@ -128,7 +127,7 @@ static enum api_outcome carry_out(struct call *call, struct api_caller caller)
         return API_BAD_REQUEST;
     if (!call->event_count)
         return API_DONE;
-    if (!submit(call)) {
+    if (!api_submit(call->session, call->events, call->event_count)) {
         call_error(call, "the machine is busy or stopping; try again");
         return API_BUSY;
     }
@@ -137,8 +136,7 @@ static enum api_outcome carry_out(struct call *call, struct api_caller caller)
     return API_DONE;
 }
 
-/* The first line that a diag wrote, without the program's name before it. */
-static json_t *error_from(const char *report)
+json_t *api_error_from(const char *report)
 {
     const char *colon = strstr(report, ": ");
     const char *cause = colon ? colon + 2 : report;
@@ -161,7 +159,7 @@ enum api_outcome api_perform(const struct session *session, const json_t *reques
     free(call.events);
     if (outcome != API_DONE) {
         json_decref(call.reply);
-        call.reply = error_from(report);
+        call.reply = api_error_from(report);
     }
     *reply = call.reply;
     return outcome;

@@ -38,6 +38,12 @@ enum api_outcome api_perform_text(const struct session *session, const char *tex
 /* {"ok": false, "error": ...} */
 PRINTF_LIKE(1) json_t *api_error(const char *format, ...);
 
+/* The same from the first line that a diag wrote, without the place before it. */
+json_t *api_error_from(const char *report);
+
+/* Applies events together and waits for them. Under `sim`, applies them at once. */
+bool api_submit(const struct session *session, const struct event *events, size_t count);
+
 /* Never NULL: JSON's null for NULL, and '?' for the bytes of text that is not UTF-8. */
 json_t *api_text(const char *text);
 
