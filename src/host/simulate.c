@@ -34,6 +34,7 @@ enum simulation_end simulate(struct session *session, uint64_t end,
             peers_flush(peers);
             flush_at = machine->now + FLUSH_INTERVAL;
         }
-        machine_run(machine, earlier(until, machine->now + SLICE));
+        uint64_t busy_from = machine_is_idle(machine) ? earlier(machine->due, until) : machine->now;
+        machine_run(machine, earlier(until, earlier(busy_from, end_of_time) + SLICE));
     }
 }

@@ -1,0 +1,151 @@
+"""Reading a configuration: what is accepted, and how the rest is refused."""
+
+import os
+
+import pytest
+
+from support.machine import sim
+from support.program import ROOT
+
+LINE = '{ signal = "pci0.relay0"; chip = "pi"; line = 5; }'
+
+
+def refusal(work, text):
+    work.write("bad.conf", text)
+    result = work.command("check", "-c", "bad.conf", status=2, timeout=10)
+    assert result.stdout == ""
+    return result.stderr
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "etc").rglob("*.conf")), ids=lambda p: p.name)
+def test_every_shipped_configuration_parses(work, path):
+    # BASIC's image is the user's own, so the program is left out of this.
+    work.write("nothing.dump", "0000 76\n")
+    loads = ["--load", "nothing.dump"] if "basic" in path.name else []
+    work.command("sim", "-c", path, *loads, "--for", "0")
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("machine = { clock = 1; };", "unknown key 'clock' in machine; did you mean 'clock_hz'?"),
+        ("gaurd = { };", "did you mean 'guard'?"),
+        ("machine = 5;", "must be given as a group"),
+        ("machine = { ram = 65537; };", "from 0 to 65536"),
+        ("machine = { ram = -1; };", "not -1"),
+        ("machine = { ram = 1.5; };", "a whole number"),
+        ("machine = { ram = 1; ram = 2; };", "already set"),
+        ("machine = { ram = 1; RAM = 2; };", "already set"),
+        ("machine = { switches = 0100; };", "64"),
+        ('machine = { switches = "0100"; };', "64"),
+        ("machine = { switches = 100Q; };", "in quotes"),
+        ("machine = { ram = 4294971392; };", "4294971392"),
+        ("machine = { ram = 0x100001000; };", "0x100001000"),
+        ("machine = { ram = 4,096; };", "a comma inside a number"),
+        ("machine = { ram = 4O96; };", "letter O"),
+        ("machine = { ram = 4096; ", "never closed"),
+        ("machine = { ram = 4096; );", "before the { of line 2 is closed"),
+        ("/* guard = {\n};", "never closed"),
+        ("/* one\nguard = {};\n/* two */", "still open"),
+        ('machine = {}; "\nguard = {};', "not closed on its line"),
+        ("boards = ({ type = “88-pci”; });", "curly quote"),
+        ("boards = ({ type = '88-pci'; });", "double quotes"),
+        ("boards = ({ type = pci; });", "syntax error: write key = value;"),
+        ('boards = ({ type = "88-pcj"; });', "use 88-pci, 88-vi"),
+        ("boards = ({ port = 4; });", "'type' is missing"),
+        ('boards = ({ type = "88-pci"; port = 65; });', "multiple of 4"),
+        ('boards = ({ type = "88-pci"; port = 252; });', "sense switches"),
+        ('boards = ({ type = "88-pci"; }, { type = "88-pci"; });', "overlaps pci0"),
+        ('boards = ({ type = "88-pci"; name = "a b"; });', "cannot be a name"),
+        ('boards = ({ type = "88-pci"; irq_a = "vi8"; });', "pint or none"),
+        ('boards = ({ type = "88-vi"; rtc_divide = 5; });', "1, 10, 100 or 1000"),
+        ('boards = ({ type = "88-vi"; }, { type = "pic-8"; });', "one interrupt controller"),
+        (
+            'boards = ({type="88-pci"; name="a";}, {type="88-pci"; name="A"; port=8;});',
+            "already called",
+        ),
+        (
+            "boards = (" + ",".join(f'{{type="88-pci"; port={4 * n};}}' for n in range(17)) + ");",
+            "a machine takes 16",
+        ),
+        (f"gpio = ({LINE}, {LINE.replace('relay0', 'relay1')});", "line 5 of 'pi' is mapped twice"),
+        (f"gpio = ({LINE}, {LINE.replace('5', '6')});", "pci0.relay0 is mapped twice"),
+        (f"gpio = ({LINE.replace('relay0', 'rely0')});", "did you mean 'pci0.relay0'?"),
+        (f"gpio = ({LINE.replace('}', 'active_low = 1; }')});", "true or false"),
+        (f"""gpio = ({LINE.replace('}', 'debounce = "1ms"; }')});""", "cannot be debounced"),
+        ('tags = ({ name = "a"; address = 0xFFFF; type = "word"; });', "has no memory"),
+        ('tags = ({ name = "a"; address = "SECS"; });', "SECS"),
+        ('tags = ({ name = "a"; address = 1; }, { name = "A"; address = 2; });', "already has"),
+        ('tags = ({ name = "a"; address = 1; type = "bcd"; max = 100; });', "from 0 to 99"),
+        ('tags = ({name="a"; address=1;}, {name="b"; address=2; register=10000;});', "overlaps"),
+        ('labels = ({ signal = "vi0"; label = "a\\nb"; });', "control character"),
+        ("machine = { ram = 256; }; program = { start = 256; };", "no memory"),
+        ("a = " + "(" * 17 + ")" * 17 + ";", "nested deeper than 16"),
+        ('@include "bad.conf"', "include itself"),
+    ],
+    ids=lambda text: text[:40],
+)
+def test_a_fault_is_reported_at_its_line(work, text, message):
+    stderr = refusal(work, "# line 1\n" + text)
+    assert stderr.startswith("bad.conf:2: ") and message in stderr
+
+
+def test_check_reports_every_fault_and_those_of_the_program(work):
+    work.write("big.dump", "00FF 01\n0100 02\n")
+    text = 'machine = { ram = 256; x = 1; };\nprogram = { load = ["big.dump"]; };\n'
+    stderr = refusal(work, text + "gpio = (5);\nguard = { y = 2; };")
+    places = sorted(line.split(": ")[0] for line in stderr.splitlines())
+    assert places == ["bad.conf:1", "bad.conf:3", "bad.conf:4", "big.dump:2"]
+
+
+@pytest.mark.parametrize("make", [os.mkdir, os.mkfifo])
+def test_including_a_folder_or_a_pipe_is_refused(work, make):
+    make(work.folder / "odd")
+    assert "bad.conf:1: cannot include" in refusal(work, '@include "odd"')
+
+
+def test_paths_start_at_the_file_that_names_them_and_faults_name_that_file(work):
+    work.write("top/a.conf", '@include "sub dir/é.conf"\nmachine = { switches = 9; };')
+    work.write("top/sub dir/é.conf", 'program = { load = "p.dump"; };')
+    work.write("top/sub dir/p.dump", "0000 DB FF 32 00 01 76")
+    assert sim(work, "-c", "top/a.conf", "--dump", "100h:1").memory == [9]
+    work.write("top/sub dir/é.conf", "\n\nbogus = 1;")
+    stderr = work.command("check", "-c", "top/a.conf", status=2).stderr
+    assert stderr.startswith("top/sub dir/é.conf:3: unknown key")
+
+
+PLAIN = 'machine = { switches = "100Q"; };\nboards = ({ type = "88-pci"; irq_a = "pint"; });\n'
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PLAIN.encode("utf-8-sig"),
+        PLAIN.encode("utf-16"),
+        ("# café\n" + PLAIN).encode("cp1252"),
+        PLAIN.replace("\n", "\r\n"),
+        PLAIN.replace("\n", "\r"),
+        PLAIN.replace(" = ", "\u00a0=\t"),
+        PLAIN.upper(),
+        PLAIN + "# a last comment with no newline",
+        PLAIN.replace("});", "},\n# last\n);"),
+        '// "stray\n/* # " */' + PLAIN,
+    ],
+    ids=range(10),
+)
+def test_ordinary_variations_give_the_same_machine(work, content):
+    work.write("p.dump", "0000 DB FF 32 00 01 76")
+    assert sim(work, "--load", "p.dump", "--dump", "100h:1", config=content).memory == [64]
+
+
+def test_a_strap_that_nothing_answers_gets_a_warning(work):
+    work.write("w.conf", 'boards = ({ type = "88-pci"; irq_a = "vi2"; });')
+    assert "w.conf:1: warning: nothing answers vi2" in work.command("check", "-c", "w.conf").stderr
+
+
+def test_sim_and_check_open_no_gpio_line_but_run_does(work):
+    work.write("g.conf", f"gpio = ({LINE.replace('pi', 'no-such-chip')});")
+    work.command("check", "-c", "g.conf")
+    work.command("sim", "-c", "g.conf", "--for", "1ms")
+    assert "no-such-chip" in work.command("run", "-c", "g.conf", "--for", "1ms", status=1).stderr
+    assert "--speed" in work.command("run", "-c", "g.conf", "--speed", "2", status=2).stderr
