@@ -1,0 +1,16 @@
+/* The signals that end or reload a run. They are read from a descriptor, never handled. */
+#pragma once
+
+#include "util/diag.h"
+
+enum signal_request {
+    SIGNAL_ASKS_NOTHING,
+    SIGNAL_ASKS_RELOAD,
+    SIGNAL_ASKS_END,
+};
+
+/* Catches all that would end the process with its outputs still driven. -1 with a message. */
+int signals_catch(struct diag *diag);
+
+/* Takes all that are waiting. An end outranks a reload. */
+enum signal_request signals_take(int signals);

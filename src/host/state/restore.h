@@ -1,0 +1,14 @@
+/* Decides which saved state belongs to this run, and gives it to the machine. */
+#pragma once
+
+#include "host/session.h"
+#include "host/state/store.h"
+
+#define US_PER_SECOND UINT64_C(1000000)
+
+/*
+ * Queues the events that restore it, and returns their ticket. `saved` is left with one range for
+ * each configured one, in order, and with every counter that was found, whoever's it is.
+ */
+uint64_t state_restore(const struct session *session, const struct store *store,
+                       struct saved *saved);
