@@ -1,4 +1,5 @@
 #include "cli/session_options.h"
+#include "host/service/boot_pins.h"
 
 static void print_summary(const struct config *config, unsigned warnings)
 {
@@ -20,8 +21,12 @@ static enum exit_status check_main(int argc, char **argv)
     for (size_t i = 0; config && session_parts[i]; i++)
         if (session_parts[i]->check)
             session_parts[i]->check(config, &diag);
-    if (config && !diag.errors)
+    if (config)
+        boot_pins_check(config, &diag);
+    if (config && !diag.errors) {
         print_summary(config, diag.warnings);
+        boot_pins_print(config, stdout);
+    }
     config_free(config);
     return diag.errors ? EXIT_BAD_INPUT : EXIT_DONE;
 }
@@ -31,7 +36,8 @@ const struct command check_command = {
     .summary = "Report every fault in a configuration and the files it names",
     .help = "Usage: altair-pci check -c FILE\n"
             "Reports every fault in a configuration and the files that it names.\n"
-            "Touches no hardware, so it is safe beside a running machine.\n\n"
+            "Touches no hardware, so it is safe beside a running machine. For the pins of a\n"
+            "Raspberry Pi it warns of risks at boot, and prints the lines for config.txt.\n\n"
             "Example:\n"
             "  altair-pci check -c sprinkler.conf\n",
     .main = check_main,

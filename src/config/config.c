@@ -51,6 +51,11 @@ static void read_groups(struct config *config, const struct config_request *requ
 #include "config/groups.def"
 #undef HARDWARE_GROUP
 #undef GROUP
+    if (request->lines_only) {
+        read_guard(config, section_get(&root, "guard"));
+        read_gpio(config, section_get(&root, "gpio"));
+        return;
+    }
     read_program(config, section_get(&root, "program"), request);
 #define HARDWARE_GROUP(name)
 #define GROUP(name) read_##name(config, section_get(&root, #name));

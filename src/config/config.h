@@ -3,6 +3,7 @@
 
 #include "config/gpio_line.h"
 #include "config/modbus_config.h"
+#include "config/state.h"
 #include "config/tag.h"
 #include "formats/program.h"
 #include "formats/text.h"
@@ -25,6 +26,7 @@ struct config {
     struct tag *tags;
     size_t tag_count;
     struct realtime_config realtime;
+    struct state_config state;
     struct modbus_config modbus;
 
     /* Every file that was read, so that none is written over. */
@@ -45,6 +47,7 @@ struct config_request {
     const char **loads;
     size_t load_count;
     const char *start;
+    bool lines_only; /* read no more than it takes to know the GPIO lines and their safe levels */
 };
 
 /* Reports every fault that it can find, and then returns NULL. */

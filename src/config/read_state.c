@@ -137,9 +137,9 @@ static void read_clock_field(struct config *config, struct value value, enum clo
     struct clock_config *clock = &config->state.clock;
     uint16_t address = 0;
     clock->is_wanted |= value.setting != NULL;
-    /* A saved time of day would come back stale, and be taken for the true one. */
+    /* A saved time comes back stale, which the program must be able to tell. */
     if (!value_address(value, &address) || !is_in_ram(config, value, address, 1) ||
-        !is_clear_of_ranges(&config->state, value, address, 1))
+        (field == CLOCK_VALID && !is_clear_of_ranges(&config->state, value, address, 1)))
         return;
     for (unsigned other = 0; other < field; other++)
         if (clock->has_field[other] && clock->addresses[other] == address)

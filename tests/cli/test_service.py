@@ -1,0 +1,192 @@
+"""Reload, signals, what systemd is told, and `safe` and `check` as far as they go with no chip."""
+
+import os
+import pty
+import signal
+import socket
+import subprocess
+
+import pytest
+
+from support.program import PROGRAM as EXECUTABLE
+from support.program import ROOT, wait_for
+from support.state import BOARDS, PROGRAM, read_state, set_up
+
+
+class Manager:
+    """Stands in for systemd's notification socket."""
+
+    def __init__(self, folder):
+        self.socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
+        self.socket.bind(str(folder / "notify"))
+        self.socket.settimeout(30)
+        self.environment = {
+            **os.environ,
+            "NOTIFY_SOCKET": str(folder / "notify"),
+            "WATCHDOG_USEC": "80000",
+        }
+
+    def expect(self, text):
+        while text not in (message := self.socket.recv(4096).decode()):
+            pass
+        return message
+
+
+@pytest.fixture
+def manager(work):
+    stand_in = Manager(work.folder)
+    with stand_in.socket:
+        yield stand_in
+
+
+def test_systemd_hears_of_readiness_status_reload_and_end(work, manager):
+    set_up(work)
+    work.write("later", "0.5s estop 1\n")
+    appliance = work.start("-c", "test.conf", "--scenario", "later", env=manager.environment)
+    assert "STATUS=Running; on: pci0.relay0; overrides 0;" in manager.expect("READY=1")
+    manager.expect("STATUS=Emergency stop; on: none")
+    assert manager.expect("WATCHDOG=1") == "WATCHDOG=1"
+    appliance.process.send_signal(signal.SIGUSR1)
+    manager.expect("RELOADING=1")
+    manager.expect("READY=1")
+    appliance.process.terminate()
+    manager.expect("STATUS=Stopped, with the outputs safe")
+    assert appliance.wait() == 0
+
+
+def test_a_bad_file_is_never_ready(work, manager):
+    work.write("test.conf", "machine = 5;\n")
+    work.command("run", "-c", "test.conf", status=2, env=manager.environment)
+    assert manager.expect("") == "STATUS=Bad configuration: see the log"
+
+
+def test_a_reload_takes_the_new_files_and_keeps_the_state(work):
+    named = 'program = "mine"; settings = ( { address = "SETTING"; size = 1; } );'
+    set_up(work, named, switches=0x2A)
+    appliance = work.start("-c", "test.conf", "--dump", "100h:2")
+    wait_for(lambda: read_state(work.folder / "state"), "the first save")
+    set_up(work, named, PROGRAM.replace("10,11", "10,12"))
+    appliance.process.send_signal(signal.SIGUSR1)
+    wait_for(lambda: appliance.stderr.count("running at") == 2, "the reload")
+    assert appliance.stop() == 0
+    assert appliance.stdout.endswith("0100 2A 0C\n")
+
+
+@pytest.mark.parametrize(
+    "name, text",
+    [
+        ("test.conf", "machine = {"),
+        ("test.asm", " FLY AWAY\n"),
+        ("test.conf", 'gpio = ( { signal = "pci0.relay0"; chip = "no-such-chip"; line = 1; } );'),
+    ],
+)
+def test_a_bad_reload_leaves_the_machine_untouched(work, name, text):
+    set_up(work)
+    appliance = work.start("-c", "test.conf", "--trace", "trace")
+    work.write(name, text)
+    appliance.process.send_signal(signal.SIGUSR1)
+    wait_for(lambda: "not reloaded" in appliance.stderr, "the refusal")
+    assert f"{name}:1: " in appliance.stderr and "stopped" not in appliance.stderr
+    assert appliance.stop() == 0
+    assert (work.folder / "trace").read_text().count("pci0.relay0") == 1
+
+
+def test_reloads_leak_no_descriptor_or_thread(work):
+    set_up(work)
+    appliance = work.start("-c", "test.conf")
+    folders = [f"/proc/{appliance.process.pid}/{name}" for name in ("fd", "task")]
+    before = [len(os.listdir(folder)) for folder in folders]
+    for count in range(2, 8):
+        appliance.process.send_signal(signal.SIGUSR1)
+        wait_for(lambda: appliance.stderr.count("running at") == count, "the reload")
+    assert [len(os.listdir(folder)) for folder in folders] == before
+
+
+def test_a_closed_terminal_ends_the_run_cleanly(work, manager):
+    set_up(work, switches=0x2A)
+    master, terminal = pty.openpty()
+    command = ["setsid", "--ctty", EXECUTABLE, "run", "-c", "test.conf"]
+    process = subprocess.Popen(command, cwd=work.folder, stdin=terminal, env=manager.environment)
+    try:
+        manager.expect("READY=1")
+        os.close(master)
+        assert process.wait(30) == 0
+    finally:
+        process.kill()
+        os.close(terminal)
+    assert read_state(work.folder / "state")["SETTING"][0] == 0x2A
+
+
+def test_nohup_is_obeyed(work):
+    set_up(work)
+    appliance = work.start(
+        "-c", "test.conf", preexec_fn=lambda: signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    )
+    appliance.process.send_signal(signal.SIGHUP)
+    appliance.process.send_signal(signal.SIGUSR1)
+    wait_for(lambda: appliance.stderr.count("running at") == 2, "the reload")
+
+
+def relays(*lines, chip="pi", active_low="true"):
+    entries = (
+        f'{{ signal = "pci0.relay{n}"; chip = "{chip}"; line = {line}; active_low = {active_low}; }}'
+        for n, line in enumerate(lines)
+    )
+    return BOARDS + "gpio = (\n" + ",\n".join(entries) + "\n);\n"
+
+
+def test_safe_needs_no_program_and_reports_what_it_could_not_drive(work):
+    work.write("test.conf", relays(1, 2, chip="no-such-chip") + 'program = { load = "gone.asm"; };')
+    result = work.command("safe", "-c", "test.conf", status=1)
+    assert "only 0 of 2" in result.stderr and "gone.asm" not in result.stderr
+
+
+def test_safe_with_no_lines_succeeds_and_with_nothing_to_go_on_fails(work):
+    work.write("test.conf", BOARDS)
+    assert "outputs made safe: 0" in work.command("safe", "-c", "test.conf").stderr
+    work.write("test.conf", "gpio = (")
+    assert "made safe" not in work.command("safe", "-c", "test.conf", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "configuration, warning, advice",
+    [
+        (relays(6, 5), "", "gpio=5,6=op,dh\n"),
+        (relays(17, 27, active_low="false"), "", "gpio=17,27=op,dl\n"),
+        (relays(5, 17, 26), ":4: warning: from power-on a Pi pulls GPIO 17, 26 down", "op,dh\n"),
+        (relays(5, active_low="false"), "pulls GPIO 5 up", "gpio=5=op,dl\n"),
+        (relays(14, active_low="false"), "GPIO 14 goes high at boot", "gpio=14=op,dl\n"),
+        (relays(8), "SPI", "gpio=8=op,dh\n"),
+        (relays(14, chip="mcp23017"), "", "warnings 0\n"),
+        (
+            relays(5, 17) + 'guard = { safe_state = ( { signal = "pci0.relay1"; level = 1; } ); };',
+            "",
+            "gpio=5=op,dh\ngpio=17=op,dl\n",
+        ),
+    ],
+)
+def test_check_knows_what_a_pi_does_at_boot(work, configuration, warning, advice):
+    work.write("test.conf", configuration)
+    result = work.command("check", "-c", "test.conf")
+    assert warning in result.stderr and bool(warning) == bool(result.stderr)
+    assert result.stdout.endswith(advice)
+
+
+def test_check_catches_a_pin_position_given_as_a_line(work):
+    work.write("test.conf", relays(37))
+    assert "GPIO 0 to 27, not 37" in work.command("check", "-c", "test.conf", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "preset, lines, advice",
+    [
+        ("waveshare-relay-board", 3, "gpio=20,21,26=op,dh"),
+        ("waveshare-relay-board-b", 8, "gpio=5,6,13,16,19,20,21,26=op,dh"),
+        ("pimoroni-automation-hat", 6, "gpio=13,16,19=op,dl"),
+    ],
+)
+def test_a_preset_can_be_added_to(work, preset, lines, advice):
+    own = '{ signal = "pci0.in7"; chip = "pi"; line = 17; }'
+    work.write("test.conf", f'gpio = (\n@include "{ROOT}/etc/wiring/{preset}.gpio"\n{own}\n);\n')
+    output = work.command("check", "-c", "test.conf").stdout
+    assert f"GPIO lines {lines + 1}," in output and advice in output
