@@ -159,7 +159,7 @@ def test_safe_with_no_lines_succeeds_and_with_nothing_to_go_on_fails(work):
         (relays(8), "SPI", "gpio=8=op,dh\n"),
         (relays(14, chip="mcp23017"), "", "warnings 0\n"),
         (
-            relays(5, 17) + 'guard = { safe_state = ( { signal = "pci0.relay1"; level = 1; } ); };',
+            relays(5, 17) + 'guard = { safe = ( { signal = "pci0.relay1"; level = 1; } ); };',
             "",
             "gpio=5=op,dh\ngpio=17=op,dl\n",
         ),
