@@ -36,10 +36,13 @@ static void give_up_finishing(int number)
 static bool may_reload(const struct session *running)
 {
     struct diag diag = {.stream = log_stream()};
-    struct session next = {.options = running->options, .is_real_time = true, .diag = &diag};
-    if (session_read(&next, session_parts) && next.uses_gpio)
-        lines_check_available(next.config, running->config, &diag);
-    session_close(&next, NULL, EXIT_DONE);
+    struct config *next = config_load(&running->options->request, &diag);
+    for (size_t i = 0; next && session_parts[i]; i++)
+        if (session_parts[i]->check)
+            session_parts[i]->check(next, &diag);
+    if (next)
+        lines_check_available(next, running->config, &diag);
+    config_free(next);
     if (diag.errors)
         log_message(LOG_ERR, "not reloaded: the machine goes on as it was");
     else
@@ -198,13 +201,14 @@ static enum exit_status run_main(int argc, char **argv)
 const struct command run_command = {
     .name = "run",
     .summary = "Run the machine in real time, on its GPIO lines and listeners",
-    .help = "Usage: altair-pci run [OPTION...]\n"
-            "Runs the machine in real time, with the GPIO lines and listeners that the\n"
-            "configuration names. SIGTERM or Ctrl-C returns the outputs to their safe state.\n"
-            "SIGUSR1 starts afresh from the files, unless they have a fault.\n\n" SESSION_OPTIONS_HELP
-            "  --speed N              go N times as fast; refused with real GPIO lines\n\n"
-            "Examples:\n"
-            "  altair-pci run -c sprinkler.conf\n"
-            "  altair-pci run -c wiring.conf --load relay-check.asm --for 1min --trace -\n",
+    .help =
+        "Usage: altair-pci run [OPTION...]\n"
+        "Runs the machine in real time, with the GPIO lines and listeners that the\n"
+        "configuration names. SIGTERM or Ctrl-C returns the outputs to their safe state.\n"
+        "SIGUSR1 starts afresh from the files, unless they have a fault.\n\n" SESSION_OPTIONS_HELP
+        "  --speed N              go N times as fast; refused with real GPIO lines\n\n"
+        "Examples:\n"
+        "  altair-pci run -c sprinkler.conf\n"
+        "  altair-pci run -c wiring.conf --load relay-check.asm --for 1min --trace -\n",
     .main = run_main,
 };

@@ -83,8 +83,8 @@ static void tick(void *argument)
 {
     struct clock_setter *setter = argument;
     time_t seconds = time(NULL);
-    bool is_due = setter->looks < EAGER_LOOKS || (seconds % 60 >= 25 && seconds % 60 <= 35 &&
-                                                  seconds / 60 != setter->last_minute);
+    bool is_due = setter->looks < EAGER_LOOKS ||
+                  (seconds % 60 >= 25 && seconds % 60 <= 35 && seconds / 60 != setter->last_minute);
     if (!is_due || (setter->clock->waits_for_sync && !host_is_synchronised()))
         return;
     struct tm now;
