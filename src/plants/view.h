@@ -1,0 +1,59 @@
+/* A plant at one instant, as plain data for whoever draws it. Angles are in degrees. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#define LAWN_ZONES 3
+
+enum plant_kind {
+    PLANT_LAWN,
+    PLANT_SUN,
+    PLANT_KIND_COUNT
+};
+
+/* Local mean solar time. */
+struct calendar_time {
+    int year, month, day; /* month and day from 1 */
+    int hour, minute, second;
+};
+
+/* Elevation is above the horizon. Azimuth is a compass bearing: 90 is east and 180 south. */
+struct bearing {
+    double elevation, azimuth;
+};
+
+struct weather {
+    struct bearing sun;
+    double cloud;       /* 0 to 1: the share of the sky that is covered */
+    double beam;        /* W/m2 of direct sunlight, facing the sun; 0 behind a cloud */
+    double light;       /* W/m2 of all sunlight on level ground */
+    double rain;        /* mm/h */
+    double wind;        /* m/s */
+    double temperature; /* Celsius */
+};
+
+struct lawn_view {
+    double moisture[LAWN_ZONES]; /* 0 to 100: per cent of what the soil can hold */
+    double band_low, band_high;  /* where it should stay */
+    bool sprinkling[LAWN_ZONES]; /* water is really coming out */
+    bool ditch_has_water, premium_rate;
+    double mains_litres, ditch_litres; /* since the start */
+};
+
+struct tracker_view {
+    struct bearing panel; /* an elevation of -90 is face down */
+    double centre;        /* the azimuth midway between the limits: towards the equator */
+    double reach;         /* from there to each limit */
+    double error;         /* between the panel's axis and the sun */
+    double caught;        /* W/m2 of the beam that falls on the panel */
+};
+
+struct plant_view {
+    enum plant_kind kind;
+    const char *name; /* "lawn" or "sun" */
+    struct calendar_time time;
+    struct weather weather;
+    struct lawn_view lawn;       /* if kind is PLANT_LAWN */
+    struct tracker_view tracker; /* if kind is PLANT_SUN */
+};
