@@ -138,6 +138,7 @@ enum exit_status session_close(struct session *session, const struct machine *ma
     for (size_t i = 0; machine && i < session->options->dump_count; i++)
         print_dump(&session->dumps[i], machine);
     hub_free(session->hub);
+    plant_window_free(session->plant);
     free(session->machine);
     free(session->log);
     free(session->dumps);

@@ -4,6 +4,7 @@
 #include "config/config.h"
 #include "formats/scenario.h"
 #include "host/hub.h"
+#include "host/plant_window.h"
 #include "util/exit_status.h"
 
 #define SPEED_NORMAL 1000
@@ -12,6 +13,7 @@
 struct session_options {
     struct config_request request;
     const char *duration, *scenario, *trace, *speed;
+    const char *plant, *seed, *chart;
     const char **dumps;
     size_t dump_count;
 };
@@ -32,8 +34,9 @@ struct session {
     bool uses_gpio;           /* a part that stands in for the lines clears this in `prepare` */
     struct dump *dumps;
     struct event_log *log;
-    struct machine *machine; /* under `run`, only its state at power-on; the hub has the rest */
-    struct hub *hub;         /* NULL under `sim` */
+    struct machine *machine;    /* under `run`, only its state at power-on; the hub has the rest */
+    struct hub *hub;            /* NULL under `sim` */
+    struct plant_window *plant; /* NULL without --plant */
     struct peers peers;
 };
 
