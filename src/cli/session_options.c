@@ -26,6 +26,9 @@ static const struct single {
     {"scenario", offsetof(struct session_options, scenario), NULL},
     {"trace", offsetof(struct session_options, trace), NULL},
     {"speed", offsetof(struct session_options, speed), "run"},
+    {"plant", offsetof(struct session_options, plant), NULL},
+    {"seed", offsetof(struct session_options, seed), NULL},
+    {"chart", offsetof(struct session_options, chart), NULL},
 };
 
 enum {

@@ -17,4 +17,7 @@ void session_options_free(struct session_options *options);
     "  --for TIME             stop after this much machine time: 904236T, 20ms, 1h30min\n"       \
     "  --scenario FILE        timed inputs and expectations, or a trace to replay\n"             \
     "  --trace FILE           every change of a signal; - is standard output, .vcd a waveform\n" \
-    "  --dump ADDRESS:COUNT   print memory at the end; repeatable\n"
+    "  --dump ADDRESS:COUNT   print memory at the end; repeatable\n"                             \
+    "  --plant lawn|sun       a simulated plant in place of the GPIO lines\n"                    \
+    "  --seed N               the plant's weather\n"                                             \
+    "  --chart FILE.svg       draw how the plant fared\n"

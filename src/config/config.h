@@ -7,6 +7,7 @@
 #include "config/tag.h"
 #include "formats/program.h"
 #include "formats/text.h"
+#include "plants/settings.h"
 
 #define PRIORITY_AUTOMATIC (-1)
 
@@ -26,6 +27,7 @@ struct config {
     struct tag *tags;
     size_t tag_count;
     struct realtime_config realtime;
+    struct plant_settings plant;
     struct state_config state;
     struct modbus_config modbus;
 

@@ -1,0 +1,43 @@
+/* A model joined to an 88-PCI. Its inputs are ordinary events, so a trace replays without it. */
+#pragma once
+
+#include "machine/peer.h"
+#include "plants/model.h"
+
+struct plant {
+    struct peer peer; /* has `due`, `act` and `observe`; the rest are its owner's to set */
+    const struct model_type *type;
+    struct model *model;
+    struct history *history; /* NULL unless it is to be charted */
+    struct plant_settings settings;
+    const struct machine_spec *spec;
+    uint16_t first_relay, first_input;
+    uint8_t driven; /* the inputs that it drives */
+    uint8_t levels; /* of the inputs, as the machine has them */
+    uint64_t now, due;
+    struct sky sky;
+    double sky_until;
+    uint64_t operations[8];
+};
+
+/* By name, in any letter case; NULL if there is none. */
+const struct model_type *plant_find_type(const char *name);
+
+/* `board` is an 88-PCI of `spec`. */
+void plant_init(struct plant *plant, const struct model_type *type,
+                const struct plant_settings *settings, const struct machine_spec *spec,
+                const struct board_spec *board);
+void plant_keep_history(struct plant *plant);
+void plant_destroy(struct plant *plant);
+
+/* Brings it to a clock state; for the end of a run. */
+void plant_advance(struct plant *plant, uint64_t state);
+
+/* The time of a clock state, in the seconds of calendar.h. */
+double plant_time(const struct plant *plant, uint64_t state);
+
+struct plant_view plant_view(const struct plant *plant);
+void plant_summarise(const struct plant *plant, FILE *stream);
+
+/* As SVG. It needs a history, which it may make coarser. */
+void plant_chart(struct plant *plant, FILE *stream);
