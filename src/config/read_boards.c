@@ -53,8 +53,12 @@ static void read_setting(struct value value, const struct board_option *option,
     case OPTION_TEXT:
         value_text(value, &setting->text);
         break;
+    case OPTION_KEYS:
+        value_keys(value, &setting->text);
+        break;
     case OPTION_PATH:
-        value_path(value, &setting->text);
+        if (value_path(value, &setting->text) && option->is_input)
+            config_note_input(value.reader->config, setting->text);
         break;
     }
 }
@@ -111,7 +115,8 @@ static void check_straps(const struct machine_spec *spec, const struct board_spe
 
 static void add_default_boards(struct machine_spec *spec, struct diag *diag)
 {
-    static const struct board_type *const types[] = {&mits_pci_board, &mits_vi_board};
+    static const struct board_type *const types[] = {&mits_pci_board, &mits_vi_board,
+                                                     &mits_sio_board, &mits_acr_board};
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         struct board_spec *board = spec_add_board(spec, types[i], NOWHERE);
         const struct board_setting *rtc = board_setting(board, "rtc_irq");

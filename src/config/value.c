@@ -136,11 +136,19 @@ bool value_bool(struct value value, bool *flag)
     return true;
 }
 
-bool value_text(struct value value, const char **text)
+bool value_keys(struct value value, const char **keys)
 {
     if (!is_type(value, CONFIG_TYPE_STRING))
         return wrong_type(value, "text in double quotes");
-    const char *string = config_setting_get_string(value.setting);
+    *keys = config_setting_get_string(value.setting);
+    return true;
+}
+
+bool value_text(struct value value, const char **text)
+{
+    const char *string = "";
+    if (!value_keys(value, &string))
+        return false;
     for (const char *at = string; *at; at++)
         if (iscntrl((unsigned char)*at))
             return value_error(value, "'%s' holds a control character; a backslash is written \\\\",

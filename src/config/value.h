@@ -50,6 +50,8 @@ bool value_bool(struct value value, bool *flag);
 /* Text and paths last as long as the configuration. Text has no control characters. */
 bool value_text(struct value value, const char **text);
 bool value_path(struct value value, const char **path);
+/* Text to be typed, which may have any. */
+bool value_keys(struct value value, const char **keys);
 /* Letters, digits and underscores, starting with a letter. */
 bool value_name(struct value value, size_t max_length, const char **name);
 /* The position in a NULL-terminated list, in any letter case. A number matches its digits. */

@@ -6,6 +6,8 @@
 
 #include "formats/file.h"
 #include "formats/number.h"
+#include "host/console/console.h"
+#include "host/deck/deck.h"
 
 #define MAX_SPEED 1000000
 
@@ -137,6 +139,8 @@ enum exit_status session_close(struct session *session, const struct machine *ma
         status = EXIT_FAULT;
     for (size_t i = 0; machine && i < session->options->dump_count; i++)
         print_dump(&session->dumps[i], machine);
+    consoles_free(session->consoles);
+    decks_free(session->decks);
     hub_free(session->hub);
     plant_window_free(session->plant);
     free(session->machine);

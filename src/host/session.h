@@ -37,6 +37,8 @@ struct session {
     struct machine *machine;    /* under `run`, only its state at power-on; the hub has the rest */
     struct hub *hub;            /* NULL under `sim` */
     struct plant_window *plant; /* NULL without --plant */
+    struct consoles *consoles;  /* host/console/console.h */
+    struct decks *decks;        /* host/deck/deck.h */
     struct peers peers;
 };
 

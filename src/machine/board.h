@@ -16,6 +16,7 @@ enum option_kind {
     OPTION_CHOICE,  /* the position of one of `choices` */
     OPTION_CHOICES, /* a list of `max` of them: a byte each, the first lowest */
     OPTION_TEXT,
+    OPTION_KEYS, /* text that may hold control characters */
     OPTION_PATH, /* text, made relative to the configuration's folder */
 };
 
@@ -26,6 +27,7 @@ struct board_option {
     uint32_t preset, min, max;
     const char *preset_text;
     const char *const *choices; /* ends with NULL */
+    bool is_input;              /* a path that is read, and so must not be written over */
 };
 
 /* A named integer or bool of a board's state, so that a snapshot can be stored portably. */

@@ -1,0 +1,102 @@
+/* What the serial boards have in common, and what the host may ask about their lines. */
+#pragma once
+
+#include "boards/appetite.h"
+#include "boards/boards.h"
+#include "chips/uart.h"
+
+/* A serial board's state is an array of these, one for each of its channels. */
+struct serial_line {
+    struct uart uart;
+    struct appetite appetite;
+    uint8_t control;    /* as last written */
+    uint8_t patience;   /* frames for which an interrupt-driven program may yet go on printing */
+    bool shows_overrun; /* a 6850's flag, which lags behind the event */
+};
+
+/* How a line is jumpered and programmed at present. */
+struct serial_setup {
+    uint16_t channel;
+    struct uart_format format;
+    enum pace_rule pace;
+    bool interrupts; /* a character received would interrupt the 8080 */
+    bool keeps_old;  /* on overrun */
+    bool is_held;    /* in reset */
+};
+
+struct serial_lines {
+    struct serial_line line[2];
+};
+
+#define SERIAL_FIELD(prefix, unit, name, member) \
+    BOARD_FIELD(prefix name, struct serial_lines, line[unit].member)
+
+#define SERIAL_FIELDS(prefix, unit)                                          \
+    SERIAL_FIELD(prefix, unit, "sent_at", uart.sent_at),                     \
+        SERIAL_FIELD(prefix, unit, "arrives_at", uart.arrives_at),           \
+        SERIAL_FIELD(prefix, unit, "holding", uart.holding),                 \
+        SERIAL_FIELD(prefix, unit, "arriving", uart.arriving),               \
+        SERIAL_FIELD(prefix, unit, "arriving_errors", uart.arriving_errors), \
+        SERIAL_FIELD(prefix, unit, "received", uart.received),               \
+        SERIAL_FIELD(prefix, unit, "errors", uart.errors),                   \
+        SERIAL_FIELD(prefix, unit, "is_holding", uart.is_holding),           \
+        SERIAL_FIELD(prefix, unit, "has_received", uart.has_received),       \
+        SERIAL_FIELD(prefix, unit, "polled_at", appetite.polled_at),         \
+        SERIAL_FIELD(prefix, unit, "rests_until", appetite.rests_until),     \
+        SERIAL_FIELD(prefix, unit, "polled_from", appetite.polled_from),     \
+        SERIAL_FIELD(prefix, unit, "streak", appetite.streak),               \
+        SERIAL_FIELD(prefix, unit, "glances", appetite.glances),             \
+        SERIAL_FIELD(prefix, unit, "hunger", appetite.hunger),               \
+        SERIAL_FIELD(prefix, unit, "was_fed", appetite.was_fed),             \
+        SERIAL_FIELD(prefix, unit, "has_waited", appetite.has_waited),       \
+        SERIAL_FIELD(prefix, unit, "control", control),                      \
+        SERIAL_FIELD(prefix, unit, "patience", patience),                    \
+        SERIAL_FIELD(prefix, unit, "shows_overrun", shows_overrun)
+
+#define BAUD_OPTION(key)                                             \
+    {                                                                \
+        key, OPTION_NUMBER, .preset = 9600, .min = 50, .max = 115200 \
+    }
+
+extern const char *const serial_pace_names[];
+extern const char *const serial_newline_names[];
+
+/* The last options of a console board. All but `pace` are for the host. */
+#define CONSOLE_OPTIONS                                                                            \
+    {"pace", OPTION_CHOICE, .choices = serial_pace_names}, {"attach", OPTION_TEXT, .preset = 0},   \
+        {"escape", OPTION_TEXT, .preset_text = "^]"}, {"eight_bit", OPTION_BOOL, .preset = false}, \
+        {"upper_case", OPTION_BOOL, .preset = false},                                              \
+        {"newline", OPTION_CHOICE, .choices = serial_newline_names},                               \
+        {"type_first", OPTION_KEYS, .preset = 0}, {"type_file", OPTION_PATH, .is_input = true},    \
+    {                                                                                              \
+        "type_last", OPTION_KEYS, .preset = 0                                                      \
+    }
+
+/* For the boards. After any of these, a board sets its requests and its timer anew. */
+
+void serial_reset(struct machine *machine, const struct serial_setup *setup);
+/* The program has read the status. */
+void serial_poll(struct machine *machine, const struct serial_setup *setup);
+uint8_t serial_read(struct machine *machine, const struct serial_setup *setup);
+void serial_write(struct machine *machine, const struct serial_setup *setup, uint8_t value);
+/* `setup->interrupts` has changed. */
+void serial_interrupts_changed(struct machine *machine, const struct serial_setup *setup);
+void serial_receive(struct machine *machine, const struct serial_setup *setup, uint32_t value);
+void serial_timer(struct machine *machine, const struct serial_setup *setup);
+uint64_t serial_due(const struct serial_line *line);
+bool serial_wants_input(const struct machine *machine, const struct serial_setup *setup);
+
+/* For the host too. */
+
+const struct serial_line *serial_line_of(const struct machine *machine, uint16_t channel);
+
+/* The character left in the holding register by an 8080 that has halted for good, or -1. */
+int serial_last_word(const struct machine *machine, uint16_t channel);
+
+/* The format that the line has at power-on. */
+struct uart_format serial_format(const struct machine_spec *spec, uint16_t channel);
+struct uart_format mits_sio_format(const struct board_spec *board);
+struct uart_format mits_2sio_format(const struct board_spec *board, unsigned unit, uint8_t control);
+
+/* 8 data bits, no parity, 1 stop bit, clock divided by 16. */
+#define ACIA_USUAL_CONTROL 0x15
