@@ -68,6 +68,7 @@ extern const char *const serial_newline_names[];
         {"upper_case", OPTION_BOOL, .preset = false},                                              \
         {"newline", OPTION_CHOICE, .choices = serial_newline_names},                               \
         {"type_first", OPTION_KEYS, .preset = 0}, {"type_file", OPTION_PATH, .is_input = true},    \
+        {"type_on_reset", OPTION_KEYS, .preset = 0},                                               \
     {                                                                                              \
         "type_last", OPTION_KEYS, .preset = 0                                                      \
     }

@@ -1,11 +1,15 @@
 #include "boards/video.h"
 
 enum {
-    ADDRESS
+    ADDRESS,
+    ATTACH /* for the host */
 };
+
+static const char *const attachments[] = {"none", "stdio", NULL};
 
 static const struct board_option options[] = {
     [ADDRESS] = {"address", OPTION_NUMBER, .preset = 0xD000, .max = I8080_ADDRESSES - VIDEO_SIZE},
+    [ATTACH] = {"attach", OPTION_CHOICE, .choices = attachments},
     {0},
 };
 

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "boards/serial.h"
 #include "formats/number.h"
 #include "formats/scenario.h"
 
@@ -73,10 +74,19 @@ static void align(struct player *player)
         player->next < player->last_check || step_at(player, player->next_output);
 }
 
+/* Text that begins with Ctrl-C is meant for a program that is busy. */
+static bool may_type(const struct player *player, const struct machine *machine, uint16_t channel)
+{
+    const struct typist *typist = &player->typists[channel];
+    if (typist->typed == 0 && step_at(player, typist->step)->bytes[0] == '\x03')
+        return uart_has_room(&serial_line_of(machine, channel)->uart);
+    return machine_wants_input(machine, channel);
+}
+
 static uint16_t ready_typist(const struct player *player, const struct machine *machine)
 {
     for (uint16_t channel = 0; channel < player->spec->channel_count; channel++)
-        if (player->typists[channel].step < player->next && machine_wants_input(machine, channel))
+        if (player->typists[channel].step < player->next && may_type(player, machine, channel))
             return channel;
     return NO_CHANNEL;
 }

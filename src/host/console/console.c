@@ -4,6 +4,7 @@
 
 #include "boards/serial.h"
 #include "host/console/internal.h"
+#include "host/log.h"
 #include "host/system.h"
 
 /* So that no caller holds the lock for long. */
@@ -165,11 +166,40 @@ static void keep_printed(struct consoles *consoles, uint16_t channel, uint8_t by
     consoles->has_news = true;
 }
 
+/* After a reset in the midst of the start-up text, the rest would be taken out of context. */
+static void restart_script(struct consoles *consoles, uint16_t channel)
+{
+    struct console_line *line = consoles->lines[channel];
+    if (!line || !line->types_on_reset)
+        return;
+    pthread_mutex_lock(&consoles->lock);
+    line->types_on_reset = line->has_been_reset || !*line->keyboard.script;
+    line->has_been_reset = true;
+    line->keyboard.script = line->types_on_reset ? consoles->settings[channel].reset_script : "";
+    line->has_keys = !keyboard_is_empty(&line->keyboard);
+    pthread_mutex_unlock(&consoles->lock);
+    if (!line->types_on_reset)
+        log_message(LOG_ERR,
+                    "%s: the 8080 was reset before its start-up text was all typed, so the rest is "
+                    "left out; a watchdog must allow time for the typing",
+                    consoles->settings[channel].name);
+}
+
+static bool is_reset(const struct machine_spec *spec, const struct event *event)
+{
+    return event->kind == EVENT_RESET ||
+           (event->kind == EVENT_TRIP && event->value == GUARD_WATCHDOG &&
+            spec->guard.watchdog_resets);
+}
+
 static void observe(struct peer *peer, const struct event *event)
 {
     struct consoles *consoles = (struct consoles *)peer;
     if (event->kind == EVENT_PRINT && consoles->lines[event->target])
         keep_printed(consoles, event->target, (uint8_t)event->value);
+    if (is_reset(&consoles->session->config->machine, event))
+        for (uint16_t channel = 0; channel < CHANNEL_MAX; channel++)
+            restart_script(consoles, channel);
 }
 
 static void flush(struct peer *peer)

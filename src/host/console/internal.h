@@ -11,6 +11,8 @@ struct console_line {
     struct keyboard keyboard;
     atomic_bool has_keys;  /* the keyboard is not empty; spares the machine's thread the lock */
     atomic_bool has_asked; /* the program has shown that it reads this line */
+    bool types_on_reset;
+    bool has_been_reset;
     uint64_t printed;
     uint8_t history[CONSOLE_HISTORY_SIZE];
 };

@@ -1,5 +1,4 @@
 /* Joins the serial lines to a session. */
-#include "boards/serial.h"
 #include "host/console/internal.h"
 
 static void check(const struct config *config, struct diag *diag)
@@ -14,16 +13,31 @@ static void prepare(struct session *session)
     session->consoles = consoles_create(session);
 }
 
-/* A replay has these keys in it, and a machine that resumes has had them. */
+/* Whether it begins as a trace of the script would: with its keys, one to a line. */
+static bool scenario_types(const struct scenario *scenario, uint16_t channel, const char *script)
+{
+    size_t matched = 0;
+    for (size_t i = 0; i < scenario->count && script[matched]; i++) {
+        const struct step *step = &scenario->steps[i];
+        if (step->kind != STEP_TYPE || step->event.target != channel)
+            continue;
+        if (step->event.span != 1 || step->bytes[0] != (uint8_t)script[matched])
+            return false;
+        matched++;
+    }
+    return matched > 1;
+}
+
 static void start_script(struct consoles *consoles, uint16_t channel)
 {
-    const struct session *session = consoles->session;
+    const struct scenario *scenario = &consoles->session->scenario;
     const char *script = consoles->settings[channel].script;
-    if (!script || !*script || session->scenario.is_replay ||
-        serial_line_of(session->machine, channel)->appetite.was_fed)
+    if (!script || scenario->is_replay || scenario_types(scenario, channel, script))
         return;
-    consoles->lines[channel]->keyboard.script = script;
-    consoles->lines[channel]->has_keys = true;
+    struct console_line *line = consoles->lines[channel];
+    line->keyboard.script = script;
+    line->types_on_reset = true;
+    line->has_keys = *script;
 }
 
 static uint16_t simulated_stdio(const struct consoles *consoles)

@@ -94,8 +94,10 @@ static const char *read_keys(const struct board_spec *board, const char *key, st
 {
     const struct board_setting *setting = board_setting(board, key);
     for (const char *at = setting->text; at && *at; at++)
-        if (*at & 0x80)
-            return diag_error(diag, setting->place, "'%s' can type only ASCII", key), "";
+        if (*at & 0x80) {
+            diag_error(diag, setting->place, "'%s' can type only ASCII", key);
+            break;
+        }
     return setting->text ? setting->text : "";
 }
 
@@ -127,6 +129,7 @@ static void read_line(struct console_settings *settings, const struct machine_sp
     settings->escape =
         is_first ? read_escape(board_setting(board, "escape"), diag) : settings[-1].escape;
     settings->script = is_first ? read_script(board, diag) : NULL;
+    settings->reset_script = is_first ? read_keys(board, "type_on_reset", diag) : "";
     if (attach->text)
         read_attachment(settings, attach->text, diag);
     link_check(settings, diag);

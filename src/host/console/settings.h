@@ -25,6 +25,7 @@ struct console_settings {
     struct uart_format format;
     int escape;
     bool eight_bit, upper_case, newline_is_cr;
+    const char *reset_script;
     char *script; /* all that is typed at the start, or NULL */
 };
 
