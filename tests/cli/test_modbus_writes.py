@@ -205,3 +205,11 @@ def test_a_run_with_writes_replays_exactly(work):
     assert recorded.count("override") == 39 * 3 and recorded.count("T pci0.relay") > 40
     replay = work.command("sim", "-c", "machine.conf", "--scenario", "run.trace", "--trace", "-")
     assert replay.stdout == recorded
+
+
+def test_a_joint_override_that_nothing_follows_still_acts_and_ends(work):
+    work.write("cut.scenario", "1000T override pci0.relay0 1 500T with-next\n")
+    work.write("wait.asm", closing(0))
+    arguments = ["--load", "wait.asm", "--scenario", "cut.scenario", "--for", "1s", "--trace", "-"]
+    trace = work.command("sim", *arguments).stdout
+    assert trace.splitlines()[1:] == ["1001T pci0.relay0 1", "1500T pci0.relay0 0"]
