@@ -110,7 +110,7 @@ static enum exit_status map_main(int argc, char **argv)
     enum exit_status status = parse_options(&options, argc, argv);
     if (status != EXIT_DONE)
         return status;
-    if (options.layout) {
+    if (!options.path) {
         export_layout(stdout);
         return EXIT_DONE;
     }

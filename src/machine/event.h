@@ -62,7 +62,7 @@ struct event {
     uint32_t value;
     uint16_t target;
     uint8_t kind;
-    bool with_next; /* an override or release that the guard is to judge along with the next */
+    bool with_next; /* part of one write: the guard judges its overrides and releases together */
 };
 
 /* More than one call of machine_run or machine_apply can add. */

@@ -174,3 +174,10 @@ def test_bad_settings(work, setting, message):
 def test_bad_usage(work, option):
     work.write("plain.conf", "modbus = { };\n")
     assert option[0][2:] in work.command("map", "-c", "plain.conf", *option, status=2).stderr
+
+
+def test_recorders_are_numbered_by_port_and_not_by_their_order(work):
+    rest = """boards = ( { type = "88-acr"; name = "high"; port = 8; },
+                         { type = "88-acr"; name = "low"; port = 6; } );"""
+    addresses = {row["name"]: row["address"] for row in rows(work, rest=rest)}
+    assert (addresses["low.motor"], addresses["high.motor"]) == ("168", "169")

@@ -34,12 +34,11 @@ static unsigned slot_of(const struct machine_spec *spec, unsigned signal)
     if (spec->signals[signal].board == NO_BOARD)
         return signal == SIGNAL_ESTOP ? SLOT_ESTOP : NO_SLOT;
     const struct board_spec *board = &spec->boards[spec->signals[signal].board];
-    const char *pin = spec->signals[signal].name + strlen(board->name);
     if (board->type == &mits_pci_board)
         return pci_slot(spec, board, signal - board->first_signal);
     if (board->type == &imsai_pic8_board)
         return SLOT_PIC_OUT;
-    return strcmp(pin, ".motor") == 0 ? SLOT_MOTORS + rank_by_port(spec, board) : NO_SLOT;
+    return board->type == &mits_acr_board ? SLOT_MOTORS + rank_by_port(spec, board) : NO_SLOT;
 }
 
 static struct point *add(struct map *map, const struct field *field, unsigned offset,

@@ -140,7 +140,7 @@ void write_plan(struct write_plan *plan, const struct write_context *context,
     check_addresses(plan, map, request);
     add_values(plan, context, request);
     /* Two outputs of an interlock in one write are asked for together, not one after the other. */
-    for (size_t i = 0; request->space == SPACE_COILS && i + 1 < plan->count; i++)
+    for (size_t i = 0; i + 1 < plan->count; i++)
         plan->events[i].with_next = true;
 }
 

@@ -88,7 +88,9 @@ static void plan_step(struct loop *loop)
         while (seen < log->count)
             limit = earlier(limit, event_deadline(loop, &log->events[seen++], present));
         uint64_t next = loop->taken < inbox->count ? inbox->events[loop->taken].at : NEVER;
-        if (event_log_is_full(log) || (machine->now >= limit && next > machine->now))
+        /* No snapshot may show half of a write. The log's headroom holds the rest of one. */
+        bool in_write = loop->taken > 0 && inbox->events[loop->taken - 1].with_next;
+        if ((event_log_is_full(log) && !in_write) || (machine->now >= limit && next > machine->now))
             return;
         if (next <= machine->now) {
             limit = earlier(limit, machine->now + microseconds(loop, GATHER_US));
