@@ -1,10 +1,12 @@
 """Reload, signals, what systemd is told, and `safe` and `check` as far as they go with no chip."""
 
+import ctypes
 import os
 import pty
 import signal
 import socket
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -190,3 +192,26 @@ def test_a_preset_can_be_added_to(work, preset, lines, advice):
     work.write("test.conf", f'gpio = (\n@include "{ROOT}/etc/wiring/{preset}.gpio"\n{own}\n);\n')
     output = work.command("check", "-c", "test.conf").stdout
     assert f"GPIO lines {lines + 1}," in output and advice in output
+
+
+def test_the_watchdog_starves_when_only_the_machines_thread_is_stuck(work, manager):
+    seize, interrupt, detach, any_thread = 0x4206, 0x4207, 17, 0x40000000
+    ptrace = ctypes.CDLL(None).ptrace
+    set_up(work)
+    appliance = work.start("-c", "test.conf", env=manager.environment)
+    manager.expect("READY=1")
+    threads = Path(f"/proc/{appliance.process.pid}/task").iterdir()
+    machine = next(int(t.name) for t in threads if (t / "comm").read_text() == "machine\n")
+    if ptrace(seize, machine, None, None) != 0:
+        pytest.skip("needs leave to trace a child")
+    try:
+        ptrace(interrupt, machine, None, None)
+        os.waitpid(machine, any_thread)
+        manager.socket.settimeout(1)
+        with pytest.raises(TimeoutError):
+            for _ in range(20):
+                manager.expect("WATCHDOG=1")
+    finally:
+        ptrace(detach, machine, None, None)
+    manager.socket.settimeout(30)
+    manager.expect("WATCHDOG=1")
