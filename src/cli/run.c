@@ -36,13 +36,10 @@ static void give_up_finishing(int number)
 static bool may_reload(const struct session *running)
 {
     struct diag diag = {.stream = log_stream()};
-    struct config *next = config_load(&running->options->request, &diag);
-    for (size_t i = 0; next && session_parts[i]; i++)
-        if (session_parts[i]->check)
-            session_parts[i]->check(next, &diag);
-    if (next)
-        lines_check_available(next, running->config, &diag);
-    config_free(next);
+    struct session next = {.options = running->options, .is_real_time = true, .diag = &diag};
+    if (session_read(&next, session_parts) && next.uses_gpio)
+        lines_check_available(next.config, running->config, &diag);
+    session_close(&next, NULL, EXIT_DONE);
     if (diag.errors)
         log_message(LOG_ERR, "not reloaded: the machine goes on as it was");
     else

@@ -82,7 +82,7 @@ static void check_real_gpio(const struct session *session)
     }
 }
 
-static bool read_input(struct session *session, const struct part *const parts[])
+bool session_read(struct session *session, const struct part *const parts[])
 {
     session->config = config_load(&session->options->request, session->diag);
     if (!session->config)
@@ -101,7 +101,7 @@ static bool read_input(struct session *session, const struct part *const parts[]
 
 enum exit_status session_open(struct session *session, const struct part *const parts[])
 {
-    if (!read_input(session, parts))
+    if (!session_read(session, parts))
         return EXIT_BAD_INPUT;
     const struct config *config = session->config;
     session->log = alloc_zeroed(1, sizeof *session->log);

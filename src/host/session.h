@@ -55,6 +55,9 @@ struct part {
     enum exit_status (*open)(struct session *session);
 };
 
+/* Only reads and checks the input, changing nothing outside. Close the session afterwards. */
+bool session_read(struct session *session, const struct part *const parts[]);
+
 /* Reads and checks all input, then opens the parts, a list that ends with NULL. */
 enum exit_status session_open(struct session *session, const struct part *const parts[]);
 
