@@ -37,7 +37,11 @@ def run_in_root(release, job, script):
     Returns where the copy is. Each checkout has one for each `job`; its build/ is kept between
     runs, and its parent folder is its own, for tools that write beside their sources.
     """
-    root = rig_folder() / f"root{release}"
+    return run_in_folder(rig_folder() / f"root{release}", job, script)
+
+
+def run_in_folder(root, job, script):
+    """The same, chrooted in any Debian file system."""
     inside = f"work/{hashlib.sha256(bytes(ROOT)).hexdigest()[:12]}-{job}/altair-pci"
     copy = root / inside
     sources = [path for path in ROOT.iterdir() if path.name not in ("build", ".git")]
