@@ -31,17 +31,16 @@ static const char *const meanings[GUARD_REASON_COUNT] = {
 static void report(struct trip_log *log, size_t signal, unsigned reason, uint64_t at)
 {
     struct tally *tally = &log->tallies[signal][reason];
-    const struct signal_spec *output = signal < SIGNAL_MAX ? &log->spec->signals[signal] : NULL;
-    const char *label = output ? output->label : NULL;
+    const char *name = signal < SIGNAL_MAX ? log->spec->signals[signal].name : "all outputs";
+    const char *label = signal < SIGNAL_MAX ? log->spec->signals[signal].label : NULL;
     char times[48] = "";
     if (tally->unlogged > 1 || at != tally->last_at)
         snprintf(times, sizeof times, " (%u since the last report)", tally->unlogged);
     bool is_delay = reason == GUARD_DEAD_TIME || reason == GUARD_MIN_INTERVAL;
     log_message(is_delay ? LOG_NOTICE : LOG_WARNING, "guard %s at %s: %s%s%s%s %s%s",
                 guard_reason_name((enum guard_reason)reason),
-                time_format(tally->last_at, log->spec->clock_hz).text,
-                output ? output->name : "all outputs", label ? " (" : "", label ? label : "",
-                label ? ")" : "", meanings[reason], times);
+                time_format(tally->last_at, log->spec->clock_hz).text, name, label ? " (" : "",
+                label ? label : "", label ? ")" : "", meanings[reason], times);
     *tally = (struct tally){.quiet_until = at + QUIET_SECONDS * log->spec->clock_hz};
 }
 
