@@ -13,21 +13,25 @@ BUILD = Path(os.environ.get("BUILD_DIR", ROOT / "build"))
 PROGRAM = BUILD / "altair-pci"
 
 
-def _outside_file(variable, default, name):
+def outside_file(variable, name):
+    """A file in the folder that an environment variable names, or None."""
+    default = ROOT.parent / "shared" / "listings" if variable == "LISTINGS_DIR" else None
     folder = os.environ.get(variable, default)
-    if not folder or not (Path(folder) / name).is_file():
-        pytest.skip(f"needs {name} in {variable}")
-    return (Path(folder) / name).resolve()
+    return (Path(folder) / name).resolve() if folder and (Path(folder) / name).is_file() else None
+
+
+def _needed_file(variable, name):
+    return outside_file(variable, name) or pytest.skip(f"needs {name} in {variable}")
 
 
 def listing(name):
     """One of the manuals' programs; skips the test if it is not to be had."""
-    return _outside_file("LISTINGS_DIR", ROOT.parent / "shared" / "listings", name)
+    return _needed_file("LISTINGS_DIR", name)
 
 
 def vintage(name):
     """A piece of period software; skips the test if it is not to be had."""
-    return _outside_file("VINTAGE_DIR", None, name)
+    return _needed_file("VINTAGE_DIR", name)
 
 
 def free_port():
