@@ -29,11 +29,15 @@ static const struct single {
     {"plant", offsetof(struct session_options, plant), NULL},
     {"seed", offsetof(struct session_options, seed), NULL},
     {"chart", offsetof(struct session_options, chart), NULL},
+    {"replay", offsetof(struct session_options, replay), "sim"},
+    {"run", offsetof(struct session_options, run), "sim"},
+    {"from", offsetof(struct session_options, from), "sim"},
 };
 
 enum {
     OPTION_LOAD = 256,
     OPTION_DUMP,
+    OPTION_MONITOR,
     OPTION_FIRST_SINGLE
 };
 
@@ -49,14 +53,30 @@ static enum exit_status set_single(struct session_options *options, const struct
     return EXIT_DONE;
 }
 
+static enum exit_status check_together(const struct session_options *options, const char *command)
+{
+    const struct config_request *request = &options->request;
+    if (options->monitor && strcmp(command, "sim") != 0)
+        return command_usage_error(command, "--monitor is for sim only; here use 'ctl monitor'");
+    if ((options->run || options->from) && !options->replay)
+        return command_usage_error(command, "--run and --from go with --replay FILE");
+    if (options->replay && (request->path || request->load_count || request->start ||
+                            options->scenario || options->plant))
+        return command_usage_error(command,
+                                   "a recording has its own machine, program and inputs; "
+                                   "leave out -c, --load, --start, --scenario and --plant");
+    return EXIT_DONE;
+}
+
 enum exit_status session_options_parse(struct session_options *options, int argc, char **argv)
 {
-    struct option known[COUNT_OF(singles) + 3] = {
+    struct option known[COUNT_OF(singles) + 4] = {
         {"load", required_argument, NULL, OPTION_LOAD},
         {"dump", required_argument, NULL, OPTION_DUMP},
+        {"monitor", no_argument, NULL, OPTION_MONITOR},
     };
     for (size_t i = 0; i < COUNT_OF(singles); i++)
-        known[i + 2] =
+        known[i + 3] =
             (struct option){singles[i].name, required_argument, NULL, OPTION_FIRST_SINGLE + (int)i};
     *options = (struct session_options){
         .request.loads = alloc_zeroed((size_t)argc, sizeof options->request.loads[0]),
@@ -67,6 +87,8 @@ enum exit_status session_options_parse(struct session_options *options, int argc
             options->request.loads[options->request.load_count++] = optarg;
         else if (option == OPTION_DUMP)
             options->dumps[options->dump_count++] = optarg;
+        else if (option == OPTION_MONITOR)
+            options->monitor = true;
         else if (option == OPTION_BAD ||
                  set_single(options, &singles[option == 'c' ? 0 : option - OPTION_FIRST_SINGLE],
                             argv[0]) != EXIT_DONE)
@@ -76,7 +98,7 @@ enum exit_status session_options_parse(struct session_options *options, int argc
         return command_usage_error(
             argv[0], "unexpected '%s'; a configuration follows -c and a program --load",
             argv[optind]);
-    return EXIT_DONE;
+    return check_together(options, argv[0]);
 }
 
 void session_options_free(struct session_options *options)

@@ -1,6 +1,8 @@
+#include "cli/prompt.h"
 #include "cli/session_options.h"
 #include "formats/number.h"
 #include "host/log.h"
+#include "host/monitor/monitor.h"
 #include "host/simulate.h"
 
 static volatile sig_atomic_t interrupted;
@@ -37,6 +39,19 @@ static enum exit_status run_session(struct session *session)
     return session->end == NEVER ? EXIT_DONE : EXIT_FAULT;
 }
 
+static json_t *ask_monitor(void *monitor, const char *line, const volatile sig_atomic_t *stop)
+{
+    return line ? monitor_command(monitor, line) : monitor_wait(monitor, stop);
+}
+
+static enum exit_status run_monitor(struct session *session)
+{
+    struct monitor *monitor = monitor_create(session, &session->config->program);
+    enum exit_status status = prompt_run((struct prompt_target){ask_monitor, monitor});
+    monitor_free(monitor);
+    return status;
+}
+
 static enum exit_status sim_main(int argc, char **argv)
 {
     struct diag diag = {.stream = stderr};
@@ -49,7 +64,7 @@ static enum exit_status sim_main(int argc, char **argv)
     }
     bool runs = status == EXIT_DONE;
     if (runs)
-        status = run_session(&session);
+        status = options.monitor ? run_monitor(&session) : run_session(&session);
     status = session_close(&session, runs ? session.machine : NULL, status);
     session_options_free(&options);
     return status;
@@ -58,13 +73,17 @@ static enum exit_status sim_main(int argc, char **argv)
 const struct command sim_command = {
     .name = "sim",
     .summary = "Run the machine in virtual time, flat out and repeatably",
-    .help = "Usage: altair-pci sim [OPTION...]\n"
-            "Runs the machine in virtual time. Opens no GPIO line, socket or saved state.\n"
-            "Ends at --for, else after the scenario's last line, or when the 8080 halts with\n"
-            "interrupts disabled.\n\n" SESSION_OPTIONS_HELP "\n"
-            "Examples:\n"
-            "  altair-pci sim --load init.oct --load relays.oct --for 2s --trace -\n"
-            "  altair-pci sim --load clock.hex --for 1h --dump 17764Q:4\n"
-            "  altair-pci sim -c sprinkler.conf --scenario dry-night.scenario\n",
+    .help =
+        "Usage: altair-pci sim [OPTION...]\n"
+        "Runs the machine in virtual time. Opens no GPIO line, socket or saved state.\n"
+        "Ends at --for, else after the scenario's last line, or when the 8080 halts with\n"
+        "interrupts disabled.\n\n" SESSION_OPTIONS_HELP
+        "  --monitor              start at the monitor's prompt, or read its commands from a pipe\n"
+        "  --replay FILE          replay a flight recording from 'ctl export'\n"
+        "  --run N, --from WHEN   which of its runs, and from which date or machine time\n\n"
+        "Examples:\n"
+        "  altair-pci sim --load init.oct --load relays.oct --for 2s --trace -\n"
+        "  altair-pci sim --load clock.hex --for 1h --dump 17764Q:4\n"
+        "  altair-pci sim -c sprinkler.conf --scenario dry-night.scenario\n",
     .main = sim_main,
 };

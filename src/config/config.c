@@ -56,6 +56,13 @@ static void read_groups(struct config *config, const struct config_request *requ
         read_gpio(config, section_get(&root, "gpio"));
         return;
     }
+    if (request->is_recorded) {
+        read_labels(config, section_get(&root, "labels"));
+        read_guard(config, section_get(&root, "guard"));
+        read_tags(config, section_get(&root, "tags"));
+        section_close(&root);
+        return;
+    }
     read_program(config, section_get(&root, "program"), request);
 #define HARDWARE_GROUP(name)
 #define GROUP(name) read_##name(config, section_get(&root, #name));

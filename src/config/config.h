@@ -1,6 +1,7 @@
 /* A checked description of a machine, its program and its connections. */
 #pragma once
 
+#include "config/control.h"
 #include "config/gpio_line.h"
 #include "config/modbus_config.h"
 #include "config/state.h"
@@ -30,6 +31,8 @@ struct config {
     struct plant_settings plant;
     struct state_config state;
     struct modbus_config modbus;
+    struct control_config control;
+    struct recorder_config recorder;
 
     /* Every file that was read, so that none is written over. */
     const char **inputs;
@@ -49,7 +52,8 @@ struct config_request {
     const char **loads;
     size_t load_count;
     const char *start;
-    bool lines_only; /* read no more than it takes to know the GPIO lines and their safe levels */
+    bool lines_only;  /* read no more than it takes to know the GPIO lines and their safe levels */
+    bool is_recorded; /* in a flight recording, which has only the machine and no program */
 };
 
 /* Reports every fault that it can find, and then returns NULL. */

@@ -8,6 +8,7 @@
 #include "formats/number.h"
 #include "host/console/console.h"
 #include "host/deck/deck.h"
+#include "host/recorder/replay.h"
 
 #define MAX_SPEED 1000000
 
@@ -46,7 +47,7 @@ static void read_options(struct session *session)
 {
     const struct session_options *options = session->options;
     const struct config *config = session->config;
-    session->end = NEVER;
+    session->end = session->replay ? scenario_end(&session->scenario) : NEVER;
     session->speed = SPEED_NORMAL;
     session->uses_gpio = session->is_real_time && config->line_count > 0;
     if (options->scenario &&
@@ -57,6 +58,8 @@ static void read_options(struct session *session)
     if (options->duration)
         time_parse(options->duration, config->machine.clock_hz, &session->end, NOWHERE,
                    session->diag);
+    if (options->duration && session->replay)
+        session->end += session->replay->first->at;
     if (options->speed)
         read_speed(session, options->speed);
     session->dumps = alloc_zeroed(options->dump_count + 1, sizeof session->dumps[0]);
@@ -84,8 +87,9 @@ static void check_real_gpio(const struct session *session)
 
 bool session_read(struct session *session, const struct part *const parts[])
 {
-    session->config = config_load(&session->options->request, session->diag);
-    if (!session->config)
+    if (!session->options->replay)
+        session->config = config_load(&session->options->request, session->diag);
+    if (session->options->replay ? !replay_load(session) : !session->config)
         return false;
     read_options(session);
     for (size_t i = 0; parts[i]; i++) {
@@ -112,6 +116,8 @@ enum exit_status session_open(struct session *session, const struct part *const 
         if (!session->hub)
             return EXIT_FAULT;
     }
+    if (session->replay)
+        replay_begin(session);
     if (session->scenario.count)
         peers_add(&session->peers,
                   scenario_player(&session->scenario, &config->machine, session->diag));
@@ -148,6 +154,7 @@ enum exit_status session_close(struct session *session, const struct machine *ma
     free(session->dumps);
     scenario_free(&session->scenario);
     config_free(session->config);
+    replay_free(session->replay);
     return status;
 }
 

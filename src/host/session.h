@@ -14,6 +14,8 @@ struct session_options {
     struct config_request request;
     const char *duration, *scenario, *trace, *speed;
     const char *plant, *seed, *chart;
+    const char *replay, *run, *from;
+    bool monitor;
     const char **dumps;
     size_t dump_count;
 };
@@ -39,6 +41,8 @@ struct session {
     struct plant_window *plant; /* NULL without --plant */
     struct consoles *consoles;  /* host/console/console.h */
     struct decks *decks;        /* host/deck/deck.h */
+    struct recorder *recorder;  /* NULL unless `run` keeps a flight recording */
+    struct replay *replay;      /* NULL without --replay */
     struct peers peers;
 };
 

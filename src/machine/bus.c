@@ -44,6 +44,8 @@ void bus_update_due(struct machine *machine)
 void board_schedule(struct machine *machine, const struct board_spec *board, uint64_t at)
 {
     uint64_t before = machine->boards[board->index].due;
+    /* Time must go forward even for a board whose state came from a forged snapshot. */
+    at = later(at, machine->now + 1);
     machine->boards[board->index].due = at;
     if (at <= machine->due)
         machine->due = at;

@@ -38,7 +38,7 @@ json_t *api_error(const char *format, ...)
 
 static const struct action *find_in(const struct action *actions, struct suggestion *suggestion)
 {
-    for (; actions->name; actions++) {
+    for (; actions && actions->name; actions++) {
         if (strcmp(actions->name, suggestion->typed) == 0)
             return actions;
         suggestion_offer(suggestion, actions->name);
@@ -46,7 +46,8 @@ static const struct action *find_in(const struct action *actions, struct suggest
     return NULL;
 }
 
-static const struct action *find_action(struct call *call, bool *is_change)
+static const struct action *find_action(struct call *call, const struct action *own,
+                                        const struct action **table)
 {
     if (!json_is_object(call->request)) {
         call_error(call, "a request is an object such as {\"action\": \"status\"}");
@@ -55,10 +56,9 @@ static const struct action *find_action(struct call *call, bool *is_change)
     struct suggestion suggestion = {.typed = call_text(call, "action")};
     if (!suggestion.typed)
         return NULL;
-    const struct action *action = find_in(api_changes, &suggestion);
-    *is_change = action != NULL;
-    if (!action)
-        action = find_in(api_queries, &suggestion);
+    const struct action *const tables[] = {api_changes, api_queries, own}, *action = NULL;
+    for (size_t i = 0; i < COUNT_OF(tables) && !action; i++)
+        action = find_in(*table = tables[i], &suggestion);
     if (!action)
         call_error(call, "unknown action '%s'; did you mean '%s'?", suggestion.typed,
                    suggestion.nearest);
@@ -115,15 +115,15 @@ static void log_change(const struct call *call, const char *caller, const char *
 
 static enum api_outcome carry_out(struct call *call, struct api_caller caller)
 {
-    bool is_change = false;
-    const struct action *action = find_action(call, &is_change);
+    const struct action *table = NULL, *action = find_action(call, caller.own_actions, &table);
     if (!action)
         return API_BAD_REQUEST;
-    if (is_change && !caller.may_change) {
+    if (table == api_changes && !caller.may_change) {
         call_error(call, "%s changes the machine, which this client may not do", action->name);
         return API_FORBIDDEN;
     }
-    if (!check_keys(call, action) || !perform(call, action))
+    if (!check_keys(call, action) ||
+        !(table == caller.own_actions ? action->perform(call) : perform(call, action)))
         return API_BAD_REQUEST;
     if (!call->event_count)
         return API_DONE;
@@ -138,8 +138,8 @@ static enum api_outcome carry_out(struct call *call, struct api_caller caller)
 
 json_t *api_error_from(const char *report)
 {
-    const char *colon = strstr(report, ": ");
-    const char *cause = colon ? colon + 2 : report;
+    static const char name[] = "altair-pci: ";
+    const char *cause = strncmp(report, name, strlen(name)) == 0 ? report + strlen(name) : report;
     return api_error("%.*s", (int)strcspn(cause, "\n"), cause);
 }
 
@@ -152,6 +152,7 @@ enum api_outcome api_perform(const struct session *session, const json_t *reques
                         .config = session->config,
                         .request = request,
                         .diag = &diag,
+                        .context = caller.context,
                         .reply = json_pack("{sb}", "ok", true)};
     enum api_outcome outcome = carry_out(&call, caller);
     if (diag.stream)

@@ -18,6 +18,9 @@ enum api_outcome {
 struct api_caller {
     const char *name; /* for the log: "panel"; NULL logs nothing */
     bool may_change;
+    /* Optional: further actions (host/api/call.h), which get `context` and no snapshot. */
+    const struct action *own_actions;
+    void *context;
 };
 
 /* The caller owns the result. */
@@ -38,7 +41,7 @@ enum api_outcome api_perform_text(const struct session *session, const char *tex
 /* {"ok": false, "error": ...} */
 PRINTF_LIKE(1) json_t *api_error(const char *format, ...);
 
-/* The same from the first line that a diag wrote, without the place before it. */
+/* The same from the first line that a diag wrote, without the program's name before it. */
 json_t *api_error_from(const char *report);
 
 /* Applies events together and waits for them. Under `sim`, applies them at once. */
@@ -47,4 +50,5 @@ bool api_submit(const struct session *session, const struct event *events, size_
 /* Never NULL: JSON's null for NULL, and '?' for the bytes of text that is not UTF-8. */
 json_t *api_text(const char *text);
 
+json_t *api_symbols(const struct program *program);
 json_t *api_seconds(uint64_t states, const struct machine_spec *spec);

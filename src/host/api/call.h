@@ -9,6 +9,7 @@ struct call {
     const json_t *request;
     const struct snapshot *snapshot; /* the present */
     struct diag *diag;
+    void *context; /* the caller's */
     json_t *reply;
     struct event *events; /* to be applied together, if the action is accepted */
     size_t event_count;

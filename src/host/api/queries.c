@@ -65,15 +65,19 @@ static bool disassembly(struct call *call)
     return true;
 }
 
-static bool symbols(struct call *call)
+json_t *api_symbols(const struct program *program)
 {
-    const struct program *program = &call->config->program;
     json_t *list = json_array();
     for (size_t i = 0; i < program->symbol_count; i++)
         json_array_append_new(
             list, json_pack("{so si sb}", "name", api_text(program->symbols[i].name), "value",
                             program->symbols[i].value, "is_label", program->symbols[i].is_label));
-    json_object_set_new(call->reply, "symbols", list);
+    return list;
+}
+
+static bool symbols(struct call *call)
+{
+    json_object_set_new(call->reply, "symbols", api_symbols(&call->config->program));
     return true;
 }
 

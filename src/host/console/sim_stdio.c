@@ -186,7 +186,8 @@ struct peer *sim_stdio_create(struct consoles *consoles, uint16_t channel)
     stdio->consoles = consoles;
     stdio->session = session;
     stdio->channel = channel;
-    stdio->reads = !session->scenario.has_serial_input && !session->scenario.is_replay;
+    stdio->reads = !session->scenario.has_serial_input && !session->scenario.is_replay &&
+                   !session->options->monitor;
     stdio->is_terminal = isatty(STDIN_FILENO);
     stdio->holds_lines = session->options->trace && strcmp(session->options->trace, "-") == 0;
     return &stdio->peer;

@@ -1,0 +1,157 @@
+#include "cli/prompt.h"
+
+#include <histedit.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "host/api/status_text.h"
+
+#define HISTORY_LINES 500
+#define LINE_MAX_LENGTH 4096
+
+struct prompt {
+    struct prompt_target target;
+    EditLine *editor; /* NULL for a script */
+    History *history;
+    char *history_path;
+    struct place place;
+    enum exit_status status;
+    bool over;
+    char line[LINE_MAX_LENGTH + 2];
+};
+
+static volatile sig_atomic_t interrupted, terminated;
+
+static void note_signal(int number)
+{
+    interrupted = 1;
+    if (number != SIGINT)
+        terminated = 1;
+}
+
+static char *prompt_text(EditLine *editor)
+{
+    static char text[] = "8080> ";
+    (void)editor;
+    return text;
+}
+
+static void editor_open(struct prompt *prompt)
+{
+    const char *home = getenv("HOME");
+    HistEvent event;
+    prompt->history = history_init();
+    prompt->editor = el_init("altair-pci", stdin, stdout, stderr);
+    if (!prompt->history || !prompt->editor)
+        abort();
+    history(prompt->history, &event, H_SETSIZE, HISTORY_LINES);
+    history(prompt->history, &event, H_SETUNIQUE, 1);
+    prompt->history_path = home && *home ? alloc_format("%s/.altair-pci_history", home) : NULL;
+    if (prompt->history_path)
+        history(prompt->history, &event, H_LOAD, prompt->history_path);
+    el_set(prompt->editor, EL_EDITOR, "emacs");
+    el_set(prompt->editor, EL_PROMPT, prompt_text);
+    el_set(prompt->editor, EL_HIST, history, prompt->history);
+    el_set(prompt->editor, EL_SIGNAL, 1);
+    el_source(prompt->editor, NULL);
+    puts("'help' lists the commands; 'quit' leaves.");
+}
+
+static void editor_close(struct prompt *prompt)
+{
+    el_end(prompt->editor);
+    history_end(prompt->history);
+    free(prompt->history_path);
+}
+
+/* Ctrl-C gives up the line, not the monitor. */
+static bool edit_line(struct prompt *prompt)
+{
+    HistEvent event;
+    const char *line = NULL;
+    for (int count = 0; !line;) {
+        interrupted = 0;
+        line = el_gets(prompt->editor, &count);
+        if (!line)
+            putchar('\n');
+        if (!line && (!interrupted || terminated))
+            return false;
+    }
+    snprintf(prompt->line, sizeof prompt->line, "%.*s", (int)strcspn(line, "\r\n"), line);
+    if (*prompt->line)
+        history(prompt->history, &event, H_ENTER, prompt->line);
+    if (*prompt->line && prompt->history_path)
+        history(prompt->history, &event, H_SAVE, prompt->history_path);
+    return true;
+}
+
+static void complain(struct prompt *prompt, const char *cause)
+{
+    fflush(stdout);
+    if (prompt->editor) {
+        fprintf(stderr, "%s\n", cause);
+        return;
+    }
+    diag_error(&(struct diag){.stream = stderr}, prompt->place, "%s", cause);
+    prompt->status = EXIT_BAD_INPUT;
+    prompt->over = true;
+}
+
+/* In a script an empty line repeats nothing. */
+static bool read_line(struct prompt *prompt)
+{
+    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    char *line = prompt->line;
+    while (!interrupted && fgets(line, sizeof prompt->line, stdin)) {
+        if (++prompt->place.line == 1 && strncmp(line, byte_order_mark, 3) == 0)
+            memset(line, ' ', 3);
+        line[strcspn(line, "\r\n")] = '\0';
+        if (strlen(line) > LINE_MAX_LENGTH) {
+            complain(prompt, "the line is too long; split it");
+            return false;
+        }
+        if (!strchr("#", line[strspn(line, " \t")]))
+            return true;
+    }
+    if (interrupted)
+        prompt->status = EXIT_FAULT;
+    return false;
+}
+
+static void carry_out(struct prompt *prompt)
+{
+    bool waiting = true;
+    for (const char *line = prompt->line; waiting; line = NULL) {
+        json_t *reply = prompt->target.ask(prompt->target.context, line, &interrupted);
+        if (!reply) {
+            prompt->status = EXIT_FAULT;
+            prompt->over = true;
+            return;
+        }
+        fputs(json_text_at(reply, "output"), stdout);
+        prompt->over |= fflush(stdout) != 0;
+        interrupted |= prompt->over;
+        if (!json_is_true(json_object_get(reply, "ok")))
+            complain(prompt, json_text_at(reply, "error"));
+        waiting = strcmp(json_text_at(reply, "state"), "waiting") == 0;
+        prompt->over |= strcmp(json_text_at(reply, "state"), "quit") == 0;
+        json_decref(reply);
+    }
+}
+
+enum exit_status prompt_run(struct prompt_target target)
+{
+    struct prompt prompt = {.target = target, .place.file = "standard input"};
+    struct sigaction action = {.sa_handler = note_signal};
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGHUP, &action, NULL);
+    if (isatty(STDIN_FILENO) && isatty(STDOUT_FILENO))
+        editor_open(&prompt);
+    while (!prompt.over && !terminated && (prompt.editor ? edit_line : read_line)(&prompt))
+        carry_out(&prompt);
+    if (prompt.editor)
+        editor_close(&prompt);
+    return prompt.status;
+}

@@ -1,0 +1,167 @@
+/* News for the clients that stay: events, changes of tags, and console output. */
+#include <stdlib.h>
+
+#include "formats/event_text.h"
+#include "host/console/console.h"
+#include "host/control/server.h"
+
+#define EVENTS_AT_A_TURN 1024
+#define CONSOLE_CHUNK 4096
+
+static void send_to_watchers(struct server *server, json_t *news)
+{
+    for (struct client *client = server->clients; client < server->clients + CLIENT_MAX; client++) {
+        if (client->watches && (client->missed || client_backlog(client) >= BACKLOG_MAX))
+            client->missed++;
+        else if (client->watches)
+            client_send(client, json_incref(news));
+    }
+    json_decref(news);
+}
+
+static json_t *news_at(const char *kind, uint64_t at, const struct machine_spec *spec)
+{
+    return json_pack("{ss sI so}", "news", kind, "states", (json_int_t)at, "time_s",
+                     api_seconds(at, spec));
+}
+
+static json_t *event_news(const struct machine_spec *spec, const struct event *event)
+{
+    bool is_trip = event->kind == EVENT_TRIP, is_signal = event->kind == EVENT_SIGNAL;
+    bool has_signal = is_signal || event->kind == EVENT_OVERRIDE || event->kind == EVENT_RELEASE ||
+                      (is_trip && event->target != NO_SIGNAL);
+    json_t *news = news_at(is_trip ? "trip" : is_signal ? "signal" : "event", event->at, spec);
+    char text[EVENT_TEXT_MAX];
+    if (has_signal)
+        json_object_update_new(news,
+                               json_pack("{ss so}", "signal", spec->signals[event->target].name,
+                                         "label", api_text(spec->signals[event->target].label)));
+    if (is_signal)
+        json_object_set_new(news, "level", json_integer(event->value));
+    if (is_trip)
+        json_object_set_new(news, "reason",
+                            json_string(guard_reason_name((enum guard_reason)event->value)));
+    else if (event_format(text, spec, event))
+        json_object_set_new(news, "text", json_string(text));
+    return news;
+}
+
+/* With nobody watching yet, this only takes note of the values. */
+static void send_tags(struct server *server)
+{
+    const struct config *config = server->session->config;
+    const struct snapshot *snapshot = hub_acquire(server->session->hub);
+    for (size_t i = 0; i < config->tag_count; i++) {
+        uint32_t value = tag_read(&config->tags[i], &snapshot->machine);
+        if (value == server->tag_values[i])
+            continue;
+        server->tag_values[i] = value;
+        json_t *news = news_at("tag", snapshot->machine.now, &config->machine);
+        json_object_update_new(
+            news, json_pack("{ss sI}", "tag", config->tags[i].name, "value", (json_int_t)value));
+        send_to_watchers(server, news);
+    }
+    hub_release(server->session->hub, snapshot);
+}
+
+static void send_console(struct server *server, struct client *client)
+{
+    uint8_t bytes[CONSOLE_CHUNK];
+    size_t count = 0;
+    while (client_backlog(client) < BACKLOG_MAX &&
+           (count = console_read(server->session->consoles, client->channel,
+                                 &client->console_position, bytes, sizeof bytes))) {
+        json_t *list = json_array();
+        for (size_t i = 0; i < count; i++)
+            json_array_append_new(list, json_integer(bytes[i]));
+        client_send(client, json_pack("{ss so}", "news", "console", "bytes", list));
+    }
+}
+
+void server_send_news(struct server *server)
+{
+    unsigned overflowed = atomic_exchange(&server->overflowed, 0);
+    bool is_watched = false, has_reader = false;
+    for (struct client *client = server->clients; client < server->clients + CLIENT_MAX; client++) {
+        is_watched |= client->watches;
+        client->missed += client->watches ? overflowed : 0;
+        if (client->missed && !client_backlog(client)) {
+            client_send(client, json_pack("{ss sI}", "news", "missed", "count",
+                                          (json_int_t)client->missed));
+            client->missed = 0;
+        }
+        has_reader |= client->watches && !client->missed;
+        if (client->has_console)
+            send_console(server, client);
+    }
+    atomic_store(&server->is_watched, is_watched);
+    struct event event;
+    for (int i = 0; i < EVENTS_AT_A_TURN && feed_pop(&server->feed, &event); i++)
+        send_to_watchers(server,
+                         has_reader ? event_news(&server->session->config->machine, &event) : NULL);
+    if (is_watched)
+        send_tags(server);
+}
+
+bool action_watch(struct call *call)
+{
+    const struct local_call *local = call->context;
+    if (!call_may_stay(call))
+        return false;
+    send_tags(local->server);
+    local->client->watches = true;
+    atomic_store(&local->server->is_watched, true);
+    return true;
+}
+
+static bool read_channel(struct call *call, uint16_t *channel)
+{
+    const struct machine_spec *spec = &call->config->machine;
+    *channel = spec->console;
+    if (!call_has(call, "line"))
+        return *channel != NO_CHANNEL ||
+               call_error(call, "this machine has no console; add an 88-sio or 88-2sio board");
+    const char *name = call_text(call, "line");
+    if (!name)
+        return false;
+    *channel = spec_find_channel(spec, name);
+    return (*channel != NO_CHANNEL && !spec->channels[*channel].is_tape) ||
+           call_error(call, "this machine has no serial line '%s'", name);
+}
+
+bool action_console(struct call *call)
+{
+    const struct local_call *local = call->context;
+    struct consoles *consoles = call->session->consoles;
+    struct client *client = local->client;
+    uint64_t history = 0;
+    uint16_t channel = 0;
+    if (!read_channel(call, &channel) || !call_may_stay(call) ||
+        (call_has(call, "history") &&
+         !call_number(call, "history", 0, CONSOLE_HISTORY_SIZE, &history)))
+        return false;
+    console_unwatch(consoles, local->server->bell);
+    console_watch(consoles, local->server->bell);
+    uint64_t position = console_position(consoles, channel);
+    client->has_console = true;
+    client->channel = channel;
+    client->console_position = position - earlier(history, position);
+    return true;
+}
+
+bool action_type(struct call *call)
+{
+    struct consoles *consoles = call->session->consoles;
+    uint16_t channel = 0;
+    size_t count = 0;
+    uint8_t *bytes = NULL;
+    if (!read_channel(call, &channel) ||
+        (call_has(call, "bytes") &&
+         !(bytes = call_bytes(call, json_object_get(call->request, "bytes"), &count))))
+        return false;
+    bool ok = !count || console_type(consoles, channel, bytes, count);
+    free(bytes);
+    json_object_set_new(call->reply, "waiting",
+                        json_integer((json_int_t)console_waiting(consoles, channel)));
+    return ok || call_error(call, "too much text is waiting for the program to take it");
+}
