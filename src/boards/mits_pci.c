@@ -84,6 +84,9 @@ static void input_changed(struct machine *machine, const struct board_spec *boar
     struct mc6820 *pia = board_state(machine, board);
     bool high = !board_input(machine, board, pin);
     if (pin >= PCI_CA1) {
+        /* A level that is there at power-on came while the reset held the flags clear. */
+        if (machine->now == 0)
+            pia->sides[pin - PCI_CA1].c1 = high;
         mc6820_set_c1(pia, pin - PCI_CA1, high);
         drive_control_lines(machine, board);
         return;
