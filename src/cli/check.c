@@ -38,6 +38,7 @@ const struct command check_command = {
             "Reports every fault in a configuration and the files that it names.\n"
             "Touches no hardware, so it is safe beside a running machine. For the pins of a\n"
             "Raspberry Pi it warns of risks at boot, and prints the lines for config.txt.\n\n"
+            "  -c, --config FILE      the configuration\n\n"
             "Example:\n"
             "  altair-pci check -c sprinkler.conf\n",
     .main = check_main,

@@ -77,6 +77,7 @@ const struct command safe_command = {
             "Drives every configured output to its safe state and exits. The lines of a run\n"
             "that was killed are found even if FILE has since been broken. A line that a\n"
             "running machine holds is left alone, and the exit status is then 1.\n\n"
+            "  -c, --config FILE      the configuration\n\n"
             "Example:\n"
             "  altair-pci safe -c sprinkler.conf\n",
     .main = safe_main,
