@@ -53,25 +53,25 @@ struct serial_lines {
         SERIAL_FIELD(prefix, unit, "patience", patience),                    \
         SERIAL_FIELD(prefix, unit, "shows_overrun", shows_overrun)
 
-#define BAUD_OPTION(key)                                             \
-    {                                                                \
-        key, OPTION_NUMBER, .preset = 9600, .min = 50, .max = 115200 \
-    }
-
 extern const char *const serial_pace_names[];
 extern const char *const serial_newline_names[];
 
+/* clang-format off */
+#define BAUD_OPTION(key) {key, OPTION_NUMBER, .preset = 9600, .min = 50, .max = 115200}
+
 /* The last options of a console board. All but `pace` are for the host. */
-#define CONSOLE_OPTIONS                                                                            \
-    {"pace", OPTION_CHOICE, .choices = serial_pace_names}, {"attach", OPTION_TEXT, .preset = 0},   \
-        {"escape", OPTION_TEXT, .preset_text = "^]"}, {"eight_bit", OPTION_BOOL, .preset = false}, \
-        {"upper_case", OPTION_BOOL, .preset = false},                                              \
-        {"newline", OPTION_CHOICE, .choices = serial_newline_names},                               \
-        {"type_first", OPTION_KEYS, .preset = 0}, {"type_file", OPTION_PATH, .is_input = true},    \
-        {"type_on_reset", OPTION_KEYS, .preset = 0},                                               \
-    {                                                                                              \
-        "type_last", OPTION_KEYS, .preset = 0                                                      \
-    }
+#define CONSOLE_OPTIONS                                          \
+    {"pace", OPTION_CHOICE, .choices = serial_pace_names},       \
+    {"attach", OPTION_TEXT, .preset_text = NULL},                \
+    {"escape", OPTION_TEXT, .preset_text = "^]"},                \
+    {"eight_bit", OPTION_BOOL, .preset = false},                 \
+    {"upper_case", OPTION_BOOL, .preset = false},                \
+    {"newline", OPTION_CHOICE, .choices = serial_newline_names}, \
+    {"type_first", OPTION_KEYS, .preset_text = NULL},            \
+    {"type_file", OPTION_PATH, .is_input = true},                \
+    {"type_last", OPTION_KEYS, .preset_text = NULL},             \
+    {"type_on_reset", OPTION_KEYS, .preset_text = NULL}
+/* clang-format on */
 
 /* For the boards. After any of these, a board sets its requests and its timer anew. */
 

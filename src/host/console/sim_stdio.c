@@ -83,17 +83,45 @@ static bool read_input(struct sim_stdio *stdio, int timeout_ms)
         take_keys(stdio, bytes, (size_t)count);
     stdio->reads = count > 0 || (count < 0 && (errno == EINTR || errno == EAGAIN));
     stdio->is_silent = false;
+    stdio->tick_at = 0;
     return true;
 }
 
-/* Whether running on would only make it spin. */
+static bool others_are_done(const struct sim_stdio *stdio, const struct machine *machine)
+{
+    const struct peers *peers = &stdio->session->peers;
+    for (size_t i = 0; i < peers->count; i++) {
+        struct peer *other = peers->all[i];
+        if (other != &stdio->peer && other->due && other->due(other, machine) != NEVER)
+            return false;
+    }
+    return true;
+}
+
+static bool is_at_rest(const struct sim_stdio *stdio, const struct machine *machine)
+{
+    return machine->due == NEVER && machine_is_idle(machine) && others_are_done(stdio, machine);
+}
+
+/* Tries on a copy whether, given nothing, it would come to rest without changing a signal. */
 static bool is_only_waiting(const struct sim_stdio *stdio, const struct machine *machine)
 {
-    bool spins = serial_line_of(machine, stdio->channel)->appetite.hunger == HUNGER_WAITING;
-    if (spins && !machine->cpu.inte)
-        return true;
-    return stdio->session->end == NEVER &&
-           ((spins && !stdio->is_terminal) || (machine->due == NEVER && machine_is_idle(machine)));
+    struct machine *copy = alloc_zeroed(1, sizeof *copy);
+    machine_copy(copy, machine);
+    copy->log = alloc_zeroed(1, sizeof *copy->log);
+    copy->idle = (struct idle_search){0};
+    uint64_t until = machine->now + machine->spec->clock_hz;
+    bool is_quiet = true;
+    while (is_quiet && copy->now < until) {
+        machine_run(copy, until);
+        while (copy->log->count)
+            is_quiet &= copy->log->events[--copy->log->count].kind != EVENT_SIGNAL;
+        is_quiet &= !machine_halted_for_good(copy) && !copy->breakpoints.paused;
+    }
+    bool waits = is_quiet && copy->due == NEVER && machine_is_idle(copy);
+    free(copy->log);
+    free(copy);
+    return waits && others_are_done(stdio, machine);
 }
 
 static uint64_t due(struct peer *peer, const struct machine *machine)
@@ -102,19 +130,22 @@ static uint64_t due(struct peer *peer, const struct machine *machine)
     if (!stdio->reads || stdio->consoles->lines[stdio->channel]->has_keys ||
         !machine_wants_input(machine, stdio->channel) || machine_halted_for_good(machine))
         return NEVER;
-    if (is_only_waiting(stdio, machine))
+    bool is_endless = stdio->session->end == NEVER;
+    if (is_endless && is_at_rest(stdio, machine))
         return 0;
-    if (stdio->is_terminal && stdio->session->end == NEVER)
+    if (is_endless && stdio->is_terminal)
         return stdio->tick_at;
     return stdio->is_silent ? NEVER : 0;
 }
 
-static void act_on_terminal(struct sim_stdio *stdio, const struct machine *machine)
+/* With no end set, a program that could take a key goes at about its real speed. */
+static void read_terminal(struct sim_stdio *stdio, const struct machine *machine)
 {
-    bool waits = is_only_waiting(stdio, machine), has_end = stdio->session->end != NEVER;
-    /* A run of set length that merely could take keys leaves Ctrl-C its usual meaning. */
-    stdio->is_silent = true;
-    if (has_end && !waits)
+    bool is_endless = stdio->session->end == NEVER;
+    bool waits = is_endless ? is_at_rest(stdio, machine) : is_only_waiting(stdio, machine);
+    /* A run of set length that has other work leaves Ctrl-C its usual meaning. */
+    stdio->is_silent = !is_endless && !waits;
+    if (stdio->is_silent)
         return;
     stdio->tick_at = machine->now + machine->spec->clock_hz * TICK_MS / 1000;
     if (terminal_take(&stdio->terminal, stdio->consoles->settings[stdio->channel].escape))
@@ -123,19 +154,14 @@ static void act_on_terminal(struct sim_stdio *stdio, const struct machine *machi
         stdio->reads = false;
 }
 
-static void act(struct peer *peer, struct machine *machine)
+static void read_pipe(struct sim_stdio *stdio, const struct machine *machine)
 {
-    struct sim_stdio *stdio = (struct sim_stdio *)peer;
-    show_output(stdio);
-    if (stdio->is_terminal) {
-        peers_flush(&stdio->session->peers);
-        if (due(peer, machine) <= machine->now && !stdio->consoles->must_quit)
-            act_on_terminal(stdio, machine);
-        return;
-    }
     if (read_input(stdio, GRACE_MS))
         return;
-    bool waits = is_only_waiting(stdio, machine);
+    bool spins = serial_line_of(machine, stdio->channel)->appetite.hunger == HUNGER_WAITING;
+    bool waits = is_only_waiting(stdio, machine) ||
+                 (stdio->session->end == NEVER &&
+                  (is_at_rest(stdio, machine) || (spins && machine->cpu.inte)));
     if (!stdio->has_explained)
         log_message(LOG_NOTICE, "standard input is open but silent, so the run %s",
                     waits ? "waits for it" : "goes on without it");
@@ -144,9 +170,24 @@ static void act(struct peer *peer, struct machine *machine)
         read_input(stdio, FOR_EVER);
 }
 
+static void act(struct peer *peer, struct machine *machine)
+{
+    struct sim_stdio *stdio = (struct sim_stdio *)peer;
+    /* Whoever answers may be waiting to see the prompt, the screen or the trace. */
+    peers_flush(&stdio->session->peers);
+    if (due(peer, machine) > machine->now || stdio->consoles->must_quit || peer->ends_run)
+        return;
+    if (stdio->is_terminal)
+        read_terminal(stdio, machine);
+    else
+        read_pipe(stdio, machine);
+}
+
 static void observe(struct peer *peer, const struct event *event)
 {
     struct sim_stdio *stdio = (struct sim_stdio *)peer;
+    if (event->kind == EVENT_HUNGRY && stdio->is_terminal)
+        stdio->is_silent = false;
     if (event->kind != EVENT_PRINT || event->target != stdio->channel)
         return;
     uint64_t printed = stdio->consoles->lines[stdio->channel]->printed;
