@@ -19,7 +19,12 @@ static bool glances_count(const struct appetite *appetite, enum pace_rule rule)
 void appetite_poll(struct appetite *appetite, enum pace_rule rule, struct poll_seen poll)
 {
     bool same_place = poll.pc == appetite->polled_from;
-    if (appetite->hunger || appetite->rests_until || (same_place && !poll.can_send))
+    if (appetite->hunger || appetite->rests_until)
+        return;
+    /* A wait for the transmitter is one glance, however long it lasts. */
+    bool goes_on = same_place && appetite->awaits_room;
+    appetite->awaits_room = !poll.can_send;
+    if (goes_on)
         return;
     bool is_quick = poll.now - appetite->polled_at <= TIGHT_STATES;
     appetite->streak = is_quick && poll.can_send ? (uint8_t)(appetite->streak + 1) : 0;

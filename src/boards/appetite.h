@@ -33,6 +33,7 @@ struct appetite {
     uint8_t streak;       /* of polls in quick succession */
     uint8_t glances;      /* visits to the port that no write accounts for */
     uint8_t hunger;
+    bool awaits_room; /* at the last poll, the transmitter had none */
     bool was_fed, has_waited;
 };
 

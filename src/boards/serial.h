@@ -47,6 +47,7 @@ struct serial_lines {
         SERIAL_FIELD(prefix, unit, "streak", appetite.streak),               \
         SERIAL_FIELD(prefix, unit, "glances", appetite.glances),             \
         SERIAL_FIELD(prefix, unit, "hunger", appetite.hunger),               \
+        SERIAL_FIELD(prefix, unit, "awaits_room", appetite.awaits_room),     \
         SERIAL_FIELD(prefix, unit, "was_fed", appetite.was_fed),             \
         SERIAL_FIELD(prefix, unit, "has_waited", appetite.has_waited),       \
         SERIAL_FIELD(prefix, unit, "control", control),                      \

@@ -29,7 +29,9 @@ def character_time(work, settings, board="88-sio", setup="", wait="IN 0 ! RLC ! 
         MVI B,0
         NEXT: {wait} NEXT
         OUT {data} ! INR B ! MOV A,B ! OUT 103Q ! CPI 103 ! JNZ NEXT ! HLT"""
-    changes = sim(work, *machine(work, source, settings + 'attach="none";', board)).of("pci0.relay0")
+    changes = sim(work, *machine(work, source, settings + 'attach="none";', board)).of(
+        "pci0.relay0"
+    )
     return (changes[102][0] - changes[2][0]) / 100
 
 
@@ -46,7 +48,9 @@ def test_a_character_takes_its_bits_time(work, settings, bits, baud):
     assert character_time(work, settings) == pytest.approx(2e6 * bits / baud, abs=1.3)
 
 
-@pytest.mark.parametrize("control, bits, baud", [(0x15, 10, 9600), (0x01, 11, 9600), (0x1E, 11, 2400)])
+@pytest.mark.parametrize(
+    "control, bits, baud", [(0x15, 10, 9600), (0x01, 11, 9600), (0x1E, 11, 2400)]
+)
 def test_the_6850s_control_register_sets_its_format_and_speed(work, control, bits, baud):
     setup = f"MVI A,3 ! OUT 16 ! MVI A,{control} ! OUT 16"
     time = character_time(work, "", "88-2sio", setup, "IN 16 ! ANI 2 ! JZ", 17)

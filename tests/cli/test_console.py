@@ -10,6 +10,7 @@ from support.program import PROGRAM, ROOT, free_port, wait_for
 from support.serial import ECHO, ROUTINES, SWALLOWER, FarEnd, machine
 
 TEXT = "".join(f"line {number} of the text\r\n" for number in range(4000))
+PRINTER = " LXI SP,1000H\nMORE: CALL PUT ! JMP MORE" + ROUTINES
 # Takes commands in a main loop that has other work.
 GLANCER = f"""
     LXI SP,1000H
@@ -92,6 +93,11 @@ def test_a_program_that_only_glances_is_fed(work, pace, printed):
     assert work.command("sim", *arguments, "--for", "1s", stdin="abc").stdout == printed
 
 
+def test_a_program_that_only_prints_is_not_fed(work):
+    work.command("sim", *machine(work, PRINTER), "--for", "1s", "--trace", "t", stdin="abc")
+    assert "console" not in (work.folder / "t").read_text()
+
+
 def test_an_interrupt_driven_program_is_not_flooded(work):
     result = work.command("sim", *machine(work, SLOW_HANDLER, 'irq_in="pint";'), stdin="abcdef")
     assert result.stdout == "aaabbbcccdddeeefff"
@@ -129,7 +135,7 @@ def test_a_program_that_only_waits_is_waited_for(work, piped_sim):
 
 
 def test_an_endless_run_ends_when_its_reader_goes(work, piped_sim):
-    process = piped_sim(*machine(work, " LXI SP,1000H\nMORE: CALL PUT ! JMP MORE" + ROUTINES))
+    process = piped_sim(*machine(work, PRINTER))
     process.stdout.read(1)
     process.stdout.close()
     assert process.wait(60) == 0
