@@ -103,7 +103,7 @@ static void fire_earliest_timer(struct machine *machine)
             board->type->timer(machine, board);
         }
     }
-    if (machine->guard.unsettled || machine->guard.due == machine->now)
+    if (guard_has_work(&machine->guard) || machine->guard.due == machine->now)
         guard_settle(machine);
 }
 
@@ -134,7 +134,7 @@ void bus_reset(struct machine *machine)
 
 void bus_settle(struct machine *machine)
 {
-    if (machine->guard.unsettled)
+    if (guard_has_work(&machine->guard))
         guard_settle(machine);
     fire_timers(machine);
     if (machine->guard.wants_reset)

@@ -33,6 +33,16 @@ static bool is_still_before(struct machine *machine, uint64_t moment)
     return true;
 }
 
+static bool set_has(const struct signal_set *set, unsigned signal)
+{
+    return set->words[signal / 64] >> signal % 64 & 1;
+}
+
+static void set_add(struct signal_set *set, unsigned signal)
+{
+    set->words[signal / 64] |= UINT64_C(1) << signal % 64;
+}
+
 void guard_ask(struct machine *machine, uint16_t signal, bool level)
 {
     const struct signal_spec *rules = &machine->spec->signals[signal];
@@ -41,10 +51,12 @@ void guard_ask(struct machine *machine, uint16_t signal, bool level)
     state->asked = level;
     machine->idle.disturbances++;
     if (rules->interlocked || rules->max_on || rules->min_interval || state->override_until ||
-        guard->holding || guard->emergency || guard->starved || guard->unsettled)
-        guard->unsettled = true;
-    else
+        guard->holding || guard->emergency || guard->starved || guard_has_work(guard)) {
+        set_add(&guard->asked_anew, signal);
+        guard->has_asks = true;
+    } else {
         bus_set_signal(machine, signal, level);
+    }
 }
 
 void guard_feed(struct machine *machine)
@@ -167,22 +179,61 @@ static void drive(struct machine *machine, uint16_t signal, const struct wish *w
         is_still_before(machine, state->changed_at + rules->max_on);
 }
 
-void guard_settle(struct machine *machine)
+/* Adds the interlocks that touch the set, and those that touch them. */
+static void add_interlocked(const struct guard_spec *rules, struct signal_set *set)
+{
+    for (bool grew = true; grew;) {
+        grew = false;
+        for (size_t i = 0; i < rules->interlock_count; i++) {
+            const struct interlock *interlock = &rules->interlocks[i];
+            size_t inside = 0;
+            for (size_t member = 0; member < interlock->count; member++)
+                inside += set_has(set, interlock->signals[member]);
+            if (inside == 0 || inside == interlock->count)
+                continue;
+            for (size_t member = 0; member < interlock->count; member++)
+                set_add(set, interlock->signals[member]);
+            grew = true;
+        }
+    }
+}
+
+/* If only the program's asking has changed, other outputs stay as they are, with their timers. */
+static size_t outputs_concerned(struct machine *machine, uint16_t outputs[SIGNAL_MAX])
 {
     const struct machine_spec *spec = machine->spec;
-    uint16_t end = (uint16_t)spec->signal_count;
-    struct wish wishes[SIGNAL_MAX];
-    machine->guard.unsettled = false;
-    machine->guard.due = NEVER;
+    struct guard *guard = &machine->guard;
+    size_t count = 0;
+    if (guard->has_asks && !guard->unsettled && guard->due > machine->now &&
+        !spec->plain_stepping) {
+        add_interlocked(&spec->guard, &guard->asked_anew);
+        for (unsigned word = 0; word < COUNT_OF(guard->asked_anew.words); word++)
+            for (uint64_t left = guard->asked_anew.words[word]; left; left &= left - 1)
+                outputs[count++] = (uint16_t)(word * 64 + (unsigned)__builtin_ctzll(left));
+        return count;
+    }
+    guard->due = NEVER;
     check_emergency_stop(machine);
     check_watchdog(machine);
-    for (uint16_t signal = 0; signal < end; signal++)
-        wishes[signal] =
-            spec->signals[signal].is_output ? wish_for(machine, signal) : (struct wish){0};
+    for (uint16_t signal = 0; signal < spec->signal_count; signal++)
+        if (spec->signals[signal].is_output)
+            outputs[count++] = signal;
+    return count;
+}
+
+void guard_settle(struct machine *machine)
+{
+    uint16_t outputs[SIGNAL_MAX];
+    struct wish wishes[SIGNAL_MAX];
+    size_t count = outputs_concerned(machine, outputs);
+    machine->guard.unsettled = machine->guard.has_asks = false;
+    machine->guard.asked_anew = (struct signal_set){0};
+    for (size_t i = 0; i < count; i++)
+        wishes[outputs[i]] = wish_for(machine, outputs[i]);
     /* Break before make. */
     for (int level = 0; level <= 1 && !machine->guard.holding; level++)
-        for (uint16_t signal = 0; signal < end; signal++)
-            if (spec->signals[signal].is_output && wishes[signal].level == level)
-                drive(machine, signal, wishes);
+        for (size_t i = 0; i < count; i++)
+            if (wishes[outputs[i]].level == level)
+                drive(machine, outputs[i], wishes);
     bus_update_due(machine);
 }

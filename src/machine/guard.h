@@ -1,7 +1,7 @@
 /* The guard stands between what the boards ask for and what is driven. Nothing goes round it. */
 #pragma once
 
-#include "machine/event.h"
+#include "machine/spec.h"
 
 struct machine;
 
@@ -18,12 +18,19 @@ enum guard_reason {
     GUARD_REASON_COUNT,
 };
 
+struct signal_set {
+    uint64_t words[SIGNAL_MAX / 64];
+};
+
 struct guard {
     uint64_t due;       /* a clock state */
     uint64_t lost;      /* real time that the machine has skipped; see machine_real_time */
     uint64_t last_feed; /* the clock state of the last access to an 88-PCI */
     uint32_t trips[GUARD_REASON_COUNT];
-    bool unsettled;
+    /* Empty between instructions. */
+    struct signal_set asked_anew;
+    bool has_asks;
+    bool unsettled; /* something else has changed, so every output needs a look */
     bool holding;
     bool emergency;
     bool starved; /* the watchdog has tripped */
@@ -32,6 +39,11 @@ struct guard {
 
 /* "max_on", "emergency_stop": as in the configuration. */
 const char *guard_reason_name(enum guard_reason reason);
+
+static inline bool guard_has_work(const struct guard *guard)
+{
+    return guard->has_asks || guard->unsettled;
+}
 
 void guard_ask(struct machine *machine, uint16_t signal, bool level);
 
