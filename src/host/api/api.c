@@ -2,7 +2,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "formats/event_text.h"
 #include "host/api/call.h"
 #include "host/log.h"
 #include "util/suggest.h"
@@ -105,12 +104,21 @@ bool api_submit(const struct session *session, const struct event *events, size_
     return true;
 }
 
-static void log_change(const struct call *call, const char *caller, const char *action)
+/* As it was asked for, without any bytes: "ctl: set_tag mask 4". */
+static void log_change(const struct call *call, const char *caller, const struct action *action)
 {
-    char text[EVENT_TEXT_MAX];
-    if (call->event_count == 1)
-        event_format(text, &call->config->machine, &call->events[0]);
-    log_message(LOG_INFO, "%s: %s", caller, call->event_count == 1 ? text : action);
+    char text[256];
+    size_t used = (size_t)snprintf(text, sizeof text, "%s", action->name);
+    for (const char *const *key = action->keys; *key && used < sizeof text; key++) {
+        const json_t *value = json_object_get(call->request, *key);
+        if (json_is_string(value))
+            used += (size_t)snprintf(text + used, sizeof text - used, " %s", json_string_value(value));
+        else if (json_is_number(value) || json_is_boolean(value))
+            used += (size_t)snprintf(text + used, sizeof text - used, " %.10g",
+                                     json_is_true(value) ? 1 : json_number_value(value));
+    }
+    make_printable(text);
+    log_message(LOG_INFO, "%s: %s", caller, text);
 }
 
 static enum api_outcome carry_out(struct call *call, struct api_caller caller)
@@ -132,7 +140,7 @@ static enum api_outcome carry_out(struct call *call, struct api_caller caller)
         return API_BUSY;
     }
     if (caller.name)
-        log_change(call, caller.name, action->name);
+        log_change(call, caller.name, action);
     return API_DONE;
 }
 

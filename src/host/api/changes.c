@@ -54,6 +54,9 @@ static bool release_all(struct call *call)
     for (uint16_t i = 0; i < call->config->machine.signal_count; i++)
         if (call->snapshot->machine.signals[i].override_until)
             call_add_event(call, (struct event){.kind = EVENT_RELEASE, .target = i});
+    /* One by one, an override that an interlock held back would close its relay for an instant. */
+    for (size_t i = 0; i + 1 < call->event_count; i++)
+        call->events[i].with_next = true;
     return true;
 }
 

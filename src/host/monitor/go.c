@@ -4,6 +4,7 @@
  */
 #include "cpu/opcodes.h"
 #include "formats/number.h"
+#include "host/console/console.h"
 #include "host/monitor/internal.h"
 #include "host/simulate.h"
 
@@ -73,6 +74,18 @@ static const char *ending(const struct monitor *monitor, enum simulation_end end
     return "";
 }
 
+/* The console shares standard output, and may have left a line open. */
+static void end_console_line(struct monitor *monitor)
+{
+    struct consoles *consoles = monitor->session->consoles;
+    uint16_t channel = monitor->spec->console;
+    uint64_t end = channel == NO_CHANNEL ? 0 : console_position(consoles, channel), last = end - 1;
+    uint8_t byte = 0;
+    if (end != monitor->console_seen && console_read(consoles, channel, &last, &byte, 1) && byte != '\n')
+        fputc('\n', monitor->out);
+    monitor->console_seen = end;
+}
+
 static void go_on_simulated(struct monitor *monitor, const volatile sig_atomic_t *interrupted)
 {
     struct session *session = monitor->session;
@@ -80,6 +93,7 @@ static void go_on_simulated(struct monitor *monitor, const volatile sig_atomic_t
         simulate(session, earlier(monitor->deadline, session->end), interrupted);
     peers_flush(&session->peers);
     monitor_look(monitor);
+    end_console_line(monitor);
     if (end == SIMULATION_PAUSED && monitor->view.breakpoints.hit.slot == OWN_SLOT &&
         monitor->steps_left > 1) {
         monitor->steps_left--;
@@ -175,6 +189,9 @@ bool do_run(struct monitor *monitor)
 bool do_continue(struct monitor *monitor)
 {
     uint64_t span = 0;
+    /* It has already got to where the user expects to go. */
+    if (monitor->has_fresh_hit && is_live(monitor) && monitor->view.stopped)
+        return true;
     if (words_have_more(&monitor->words))
         return read_time(monitor, &span) && set_off(monitor, nowhere, monitor->view.now + span);
     return monitor->view.breakpoints.used ? set_off(monitor, nowhere, NEVER) : do_run(monitor);

@@ -18,6 +18,7 @@ struct monitor {
     bool has_listed; /* since the 8080 last moved */
     const char *repeat;
     uint32_t hits_seen;
+    uint64_t console_seen;
 
     /* What it is waiting for. */
     bool waiting, quitting;
@@ -26,6 +27,7 @@ struct monitor {
     /* The command under way. */
     struct words words;
     FILE *out;
+    bool has_fresh_hit; /* it came while the user was at the prompt */
     struct machine view; /* a copy of the machine */
 };
 

@@ -141,7 +141,8 @@ json_t *monitor_command(struct monitor *monitor, const char *line)
     capture_begin(&capture, monitor);
     monitor->words.cursor = words;
     monitor->waiting = false;
-    if (print_hit(monitor))
+    monitor->has_fresh_hit = print_hit(monitor);
+    if (monitor->has_fresh_hit)
         print_position(monitor);
     dispatch(monitor);
     free(words);

@@ -3,12 +3,14 @@
 #include <inttypes.h>
 #include <libconfig.h>
 #include <stdlib.h>
+#include <string.h>
 
+/* In plain ASCII, which no copying between systems alters. */
 static void write_string(FILE *out, const char *text)
 {
     fputc('"', out);
     for (const unsigned char *at = (const unsigned char *)text; *at; at++)
-        fprintf(out, *at == '"' || *at == '\\' ? "\\%c" : "%c", *at);
+        fprintf(out, *at > '~' || strchr("\"\\@", *at) ? "\\x%02X" : "%c", *at);
     fputc('"', out);
 }
 
@@ -20,12 +22,12 @@ static void write_setting(FILE *out, const config_setting_t *setting)
     if (config_setting_name(setting))
         fprintf(out, "%s = ", config_setting_name(setting));
     if (config_setting_is_aggregate(setting)) {
-        fputs(is_group ? "{ " : "( ", out);
+        fputs(is_group ? "{" : "(", out);
         for (unsigned i = 0; i < (unsigned)config_setting_length(setting); i++) {
-            fputs(i && !is_group ? ", " : "", out);
+            fputs(i && !is_group ? ", " : " ", out);
             write_setting(out, config_setting_get_elem(setting, i));
         }
-        fputs(is_group ? "}" : " )", out);
+        fputs(is_group ? " }" : " )", out);
     } else if (config_setting_type(setting) == CONFIG_TYPE_STRING) {
         write_string(out, config_setting_get_string(setting));
     } else if (config_setting_type(setting) == CONFIG_TYPE_BOOL) {
@@ -33,7 +35,7 @@ static void write_setting(FILE *out, const config_setting_t *setting)
     } else {
         fprintf(out, "%lld", config_setting_get_int64(setting));
     }
-    fputs(config_setting_name(setting) ? "; " : "", out);
+    fputs(config_setting_name(setting) ? ";" : "", out);
 }
 
 bool describe_covers(const struct board_option *option)

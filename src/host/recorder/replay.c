@@ -62,7 +62,7 @@ static struct config *read_config(const struct replay *replay, const struct segm
     struct text text = excerpt(replay, segment, segment->events, config_of);
     struct config_request request = {.path = text.place.file, .is_recorded = true};
     struct config *config = NULL;
-    if (strcasestr(text.data, "@include") || strlen(text.data) > SOURCE_MAX_SIZE)
+    if (strchr(text.data, '@') || strlen(text.data) > SOURCE_MAX_SIZE)
         diag_error(diag, place_of(replay, segment->line),
                    "this description of the machine is too long, or includes a file");
     else
