@@ -152,7 +152,7 @@ def test_idle_deaf_and_surplus_clients_do_not_lock_others_out(work):
 
 def test_a_watcher_that_falls_behind_is_told_what_it_missed(work):
     start(work)
-    work.write("buzz.asm", " MVI A,255\n OUT 103Q\n MVI A,4\n OUT 102Q\nL: INR A\n OUT 103Q\n JMP L\n")
+    work.write("buzz.asm", " MVI A,255\n OUT 103Q\n MVI A,4\n OUT 102Q\nAGAIN: INR A\n OUT 103Q\n JMP AGAIN\n")
     watcher = Client(work)
     watcher.do("watch")
     ctl(work, "load", "buzz.asm")

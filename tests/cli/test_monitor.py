@@ -80,8 +80,8 @@ def test_steps_take_the_data_sheets_states(work):
 
 
 def test_a_skipped_idle_loop_still_hits_on_every_pass(work):
-    work.write("idle.asm", "L: NOP\n JMP L\n")
-    script = "to 1h\nbreak L\n" + "c\n" * 4
+    work.write("idle.asm", "AGAIN: NOP\n JMP AGAIN\n")
+    script = "to 1h\nbreak AGAIN\n" + "c\n" * 4
     shown = work.command("sim", "--load", "idle.asm", "--monitor", stdin=script).stdout
     times = [int(time) for time in re.findall(r"At (\d+)T", shown)][1:]
     assert [after - before for before, after in zip(times, times[1:])] == [14] * 3

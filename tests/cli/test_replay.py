@@ -118,7 +118,7 @@ def test_a_crash_keeps_the_last_change_of_an_output(work):
 
 def test_a_busy_machine_stays_within_its_size_and_its_writes(work):
     name = configure(work, 'recorder = { folder = "saved"; size = 1048576; };')
-    loop = "L: INR A\n OUT 103Q\n MVI B,10\nW: DCR B\n JNZ W\n JMP L\n"
+    loop = "AGAIN: INR A\n OUT 103Q\n MVI B,10\nW: DCR B\n JNZ W\n JMP AGAIN\n"
     work.write("follow.asm", " MVI A,255\n OUT 103Q\n MVI A,4\n OUT 102Q\n" + loop)
     work.write(name, (work.folder / name).read_text().replace('"MASK"', "0").replace('"SUM"', "1"))
     appliance = work.start("-c", name, "--speed", "4")

@@ -112,7 +112,8 @@ static void log_change(const struct call *call, const char *caller, const struct
     for (const char *const *key = action->keys; *key && used < sizeof text; key++) {
         const json_t *value = json_object_get(call->request, *key);
         if (json_is_string(value))
-            used += (size_t)snprintf(text + used, sizeof text - used, " %s", json_string_value(value));
+            used +=
+                (size_t)snprintf(text + used, sizeof text - used, " %s", json_string_value(value));
         else if (json_is_number(value) || json_is_boolean(value))
             used += (size_t)snprintf(text + used, sizeof text - used, " %.10g",
                                      json_is_true(value) ? 1 : json_number_value(value));

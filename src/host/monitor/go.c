@@ -81,7 +81,8 @@ static void end_console_line(struct monitor *monitor)
     uint16_t channel = monitor->spec->console;
     uint64_t end = channel == NO_CHANNEL ? 0 : console_position(consoles, channel), last = end - 1;
     uint8_t byte = 0;
-    if (end != monitor->console_seen && console_read(consoles, channel, &last, &byte, 1) && byte != '\n')
+    if (end != monitor->console_seen && console_read(consoles, channel, &last, &byte, 1) &&
+        byte != '\n')
         fputc('\n', monitor->out);
     monitor->console_seen = end;
 }

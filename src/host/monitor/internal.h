@@ -27,7 +27,7 @@ struct monitor {
     /* The command under way. */
     struct words words;
     FILE *out;
-    bool has_fresh_hit; /* it came while the user was at the prompt */
+    bool has_fresh_hit;  /* it came while the user was at the prompt */
     struct machine view; /* a copy of the machine */
 };
 
