@@ -4,7 +4,7 @@
 
 #include "plants/calendar.h"
 
-void history_init(struct history *history)
+void history_begin(struct history *history)
 {
     memset(history, 0, sizeof *history);
     history->bin_seconds = DAY / 65536;

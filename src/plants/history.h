@@ -22,7 +22,7 @@ struct history {
     struct history_cell bins[HISTORY_BINS][HISTORY_CHANNELS];
 };
 
-void history_init(struct history *history);
+void history_begin(struct history *history);
 
 /* Adds a stretch of time for which each channel had one value, or NAN for none. */
 void history_add(struct history *history, double seconds, const double values[HISTORY_CHANNELS]);

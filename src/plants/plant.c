@@ -127,7 +127,7 @@ void plant_init(struct plant *plant, const struct model_type *type,
 void plant_keep_history(struct plant *plant)
 {
     plant->history = alloc_zeroed(1, sizeof *plant->history);
-    history_init(plant->history);
+    history_begin(plant->history);
 }
 
 void plant_destroy(struct plant *plant)

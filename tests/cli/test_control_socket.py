@@ -91,7 +91,9 @@ def test_a_long_path_works(work):
 
 
 def test_sim_and_a_disabled_socket_open_nothing(work):
-    work.command("sim", "-c", configure(work, NAMED + 'recorder = { folder = "r"; };'), "--for", "1s")
+    work.command(
+        "sim", "-c", configure(work, NAMED + 'recorder = { folder = "r"; };'), "--for", "1s"
+    )
     start(work, "control = { enabled = false; };")
     assert not {"my.sock", "r"} & set(os.listdir(work.folder))
     assert os.listdir(work.folder / "runtime") == []
@@ -152,7 +154,10 @@ def test_idle_deaf_and_surplus_clients_do_not_lock_others_out(work):
 
 def test_a_watcher_that_falls_behind_is_told_what_it_missed(work):
     start(work)
-    work.write("buzz.asm", " MVI A,255\n OUT 103Q\n MVI A,4\n OUT 102Q\nAGAIN: INR A\n OUT 103Q\n JMP AGAIN\n")
+    work.write(
+        "buzz.asm",
+        " MVI A,255\n OUT 103Q\n MVI A,4\n OUT 102Q\nAGAIN: INR A\n OUT 103Q\n JMP AGAIN\n",
+    )
     watcher = Client(work)
     watcher.do("watch")
     ctl(work, "load", "buzz.asm")

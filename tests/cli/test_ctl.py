@@ -36,7 +36,9 @@ def test_an_override_ends_by_itself(work):
 def test_guards_bind_on_overrides_and_releasing_all_pulses_nothing(work):
     start(work)
     ctl(work, "override", "pci0.relay5", "1", "1h")
-    assert "keeps pci0.relay6 at 0: interlock" in ctl(work, "override", "pci0.relay6", 1, "1h").stderr
+    assert (
+        "keeps pci0.relay6 at 0: interlock" in ctl(work, "override", "pci0.relay6", 1, "1h").stderr
+    )
     assert [alarm["kind"] for alarm in status(work)["alarms"]] == ["interlock"]
     ctl(work, "release", "all")
     assert signal(work, "pci0.relay5")["level"] == 0

@@ -13,7 +13,9 @@ PROMPT = "8080> "
 
 
 def simulated(work, script, *arguments, **options):
-    return work.command("sim", "-c", configure(work), "--monitor", *arguments, stdin=script, **options)
+    return work.command(
+        "sim", "-c", configure(work), "--monitor", *arguments, stdin=script, **options
+    )
 
 
 @pytest.fixture(params=["sim", "run"])

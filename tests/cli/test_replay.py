@@ -54,7 +54,9 @@ def meddle(appliance, client, wire, chance):
         [lambda: client.do("set_input", signal=f"pci0.in{chance.randrange(8)}", level=bit)] * 4
         + [
             lambda: client.do("type", bytes=[chance.randrange(128) for _ in range(1 + bit)]),
-            lambda: client.do("override", signal=relay, level=bit, time=0.001 + chance.random() / 50),
+            lambda: client.do(
+                "override", signal=relay, level=bit, time=0.001 + chance.random() / 50
+            ),
             lambda: client.do("release_all"),
             lambda: client.do("set_switches", value=chance.randrange(256)),
             lambda: client.do("set_input", signal="estop", level=chance.random() < 0.2),
@@ -159,7 +161,9 @@ def test_a_disk_that_takes_nothing_leaves_the_recording_in_memory(work):
 def test_the_service_saves_in_its_state_directory_and_only_one_at_a_time(work):
     environment = {**os.environ, "STATE_DIRECTORY": str(work.folder)}
     first = start(work, "recorder = {};", env=environment)
-    assert "another appliance records there" in start(work, "recorder = {};", env=environment).stderr
+    assert (
+        "another appliance records there" in start(work, "recorder = {};", env=environment).stderr
+    )
     first.stop()
     assert len(os.listdir(work.folder / "recorder")) == 2
 
@@ -176,7 +180,9 @@ def test_an_export_names_no_file_and_replaces_none_unasked(work):
 def test_the_shipped_controllers_replay_days_of_their_plants(work, name):
     shutil.copytree(ROOT / "etc", work.folder / "etc")
     path = work.folder / "etc" / f"{name}.conf"
-    path.write_text(re.sub(r"127.0.0.1:\d+", lambda _: f"127.0.0.1:{free_port()}", path.read_text()))
+    path.write_text(
+        re.sub(r"127.0.0.1:\d+", lambda _: f"127.0.0.1:{free_port()}", path.read_text())
+    )
     plant = "lawn" if name == "sprinkler" else "sun"
     environment = {**os.environ, "STATE_DIRECTORY": str(work.folder)}
     options = ["--plant", plant, "--speed", "100000", "--for", "1d"]
