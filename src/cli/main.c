@@ -1,7 +1,9 @@
 /* Picks the command. The locale is never set, so files mean the same everywhere. */
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "cli/command.h"
 #include "util/suggest.h"
@@ -75,8 +77,17 @@ static enum exit_status dispatch(int argc, char **argv)
     return EXIT_DONE;
 }
 
+/* Else a GPIO line or a state file could get the descriptor that the console writes to. */
+static void fill_closed_streams(void)
+{
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0 && open("/dev/null", O_RDONLY) < 0)
+            return;
+}
+
 int main(int argc, char **argv)
 {
+    fill_closed_streams();
     /* A reader that goes away, or a file that may grow no more, must not kill a controller. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);

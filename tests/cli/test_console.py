@@ -134,6 +134,12 @@ def test_a_program_that_only_waits_is_waited_for(work, piped_sim):
     assert process.communicate(b"late", 60)[0] == b">late"
 
 
+def test_a_closed_input_is_not_mistaken_for_another_file(work):
+    appliance = work.start(*machine(work, ECHO), preexec_fn=lambda: os.close(0))
+    assert os.readlink(f"/proc/{appliance.process.pid}/fd/0") == "/dev/null"
+    assert appliance.stop() == 0
+
+
 def test_an_endless_run_ends_when_its_reader_goes(work, piped_sim):
     process = piped_sim(*machine(work, PRINTER))
     process.stdout.read(1)

@@ -33,6 +33,7 @@ struct transport {
 
 struct player {
     struct peer peer;
+    struct deck *deck;
     struct transport transport;               /* under the deck's lock */
     struct cassette_byte window[WINDOW_SIZE]; /* likewise */
     pthread_mutex_t reading;                  /* held while the disk is waited for */
@@ -45,6 +46,7 @@ struct player {
 
 struct recorder {
     struct peer peer;
+    struct deck *deck;
     pthread_mutex_t writing;        /* over all of this; held while the disk is waited for */
     struct cassette_writer *writer; /* made for the first byte */
     struct cassette_writer_options options;
@@ -89,6 +91,3 @@ struct cassette_writer_options recorder_options(const struct board_spec *board, 
 /* Ends any recording, and starts another unless `path` is NULL. False if the old one is not whole.
  */
 bool recorder_load(struct deck *deck, const char *path, bool overwrite);
-
-#define DECK_OF(peer_pointer, member) \
-    ((struct deck *)(void *)((char *)(peer_pointer)-offsetof(struct deck, member.peer)))

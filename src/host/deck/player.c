@@ -81,7 +81,7 @@ void player_load(struct deck *deck, const char *path)
 
 static void observe(struct peer *peer, const struct event *event)
 {
-    struct deck *deck = DECK_OF(peer, player);
+    struct deck *deck = ((struct player *)peer)->deck;
     if (event->kind == EVENT_SIGNAL && event->target == deck->board->first_signal)
         deck->motor = event->value;
 }
@@ -89,7 +89,7 @@ static void observe(struct peer *peer, const struct event *event)
 static bool finish(struct peer *peer, const struct machine *machine)
 {
     (void)machine;
-    struct deck *deck = DECK_OF(peer, player);
+    struct deck *deck = ((struct player *)peer)->deck;
     pthread_mutex_lock(&deck->operating);
     player_load(deck, NULL);
     if (deck->player.bell >= 0) {
@@ -105,6 +105,7 @@ static bool finish(struct peer *peer, const struct machine *machine)
 
 void player_init(struct deck *deck)
 {
+    deck->player.deck = deck;
     deck->player.peer = (struct peer){
         .due = transport_due, .act = transport_act, .observe = observe, .finish = finish};
     deck->player.bell = -1;

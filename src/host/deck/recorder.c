@@ -48,7 +48,7 @@ static void put_byte(struct deck *deck, uint8_t byte, uint64_t at)
 
 static void observe(struct peer *peer, const struct event *event)
 {
-    struct deck *deck = DECK_OF(peer, recorder);
+    struct deck *deck = ((struct recorder *)peer)->deck;
     struct recorder *recorder = &deck->recorder;
     if (event->kind == EVENT_SIGNAL && event->target == deck->board->first_signal) {
         uint64_t coast = deck->session->config->machine.clock_hz * COAST_MS / 1000;
@@ -81,7 +81,7 @@ bool recorder_load(struct deck *deck, const char *path, bool overwrite)
 
 static bool finish(struct peer *peer, const struct machine *machine)
 {
-    struct deck *deck = DECK_OF(peer, recorder);
+    struct deck *deck = ((struct recorder *)peer)->deck;
     uint16_t channel = deck->board->first_channel;
     if (machine && serial_last_word(machine, channel) >= 0)
         observe(peer, &(struct event){.kind = EVENT_PRINT,
@@ -93,6 +93,7 @@ static bool finish(struct peer *peer, const struct machine *machine)
 
 void recorder_init(struct deck *deck)
 {
+    deck->recorder.deck = deck;
     deck->recorder.peer = (struct peer){.observe = observe, .finish = finish};
     mutex_init(&deck->recorder.writing);
     fault_init(&deck->recorder.fault);

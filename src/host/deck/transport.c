@@ -41,7 +41,7 @@ static uint64_t byte_due(const struct deck *deck, const struct machine *machine)
 
 uint64_t transport_due(struct peer *peer, const struct machine *machine)
 {
-    struct deck *deck = DECK_OF(peer, player);
+    struct deck *deck = ((struct player *)peer)->deck;
     const struct transport *transport = &deck->player.transport;
     pthread_mutex_lock(&deck->lock);
     uint64_t due = should_move(deck, machine) != transport->moving ? 0 : byte_due(deck, machine);
@@ -114,7 +114,7 @@ static void play_byte(struct deck *deck, struct machine *machine)
 
 void transport_act(struct peer *peer, struct machine *machine)
 {
-    struct deck *deck = DECK_OF(peer, player);
+    struct deck *deck = ((struct player *)peer)->deck;
     struct transport *transport = &deck->player.transport;
     pthread_mutex_lock(&deck->lock);
     if (should_move(deck, machine) != transport->moving)
