@@ -1,0 +1,90 @@
+"""Edges against their ideal moments, beside cyclictest running at the same time and priority."""
+
+import bisect
+import contextlib
+import os
+import re
+import subprocess
+import sys
+
+from bench.common import BUILD, PRIORITY, PROGRAMS, ROOT, SECONDS, TIMED_PINS, Unavailable
+from bench.common import appliance, background, report_ratio, tool
+from support.machine import parse_trace
+from support.program import free_port
+
+NS_PER_STATE = 500
+RELAY = '{ signal = "pci0.relay0"; chip = "timed"; line = 0; }'
+ONE_KHZ = '{type="88-pci";}, {type="88-vi"; rtc_source="clock"; rtc_divide=10; rtc_irq="vi7";}'
+BROWSER = """
+import http.client, sys, time
+end, server = time.monotonic() + float(sys.argv[2]), http.client.HTTPConnection(sys.argv[1])
+while time.monotonic() < end:
+    server.request("GET", "/api/v1/status")
+    reply = server.getresponse()
+    assert reply.read() and reply.status in (200, 429)
+"""
+
+
+def p99(samples):
+    return sorted(samples)[len(samples) * 99 // 100]
+
+
+def cyclictest():
+    command = [tool("cyclictest", "rt-tests"), "-q", "-m", f"-p{PRIORITY}", "-i1000", "-h20000"]
+    command += [f"-D{SECONDS:.0f}", "--default-system"]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    rows = re.findall(r"^(\d+)\s+(\d+)$", output, re.M)
+    # A bin holds whole microseconds rounded down.
+    return p99([int(us) + 0.5 for us, count in rows for _ in range(int(count))])
+
+
+def measure(folder, boards, program, input_signal=None, loaded=False):
+    """The p99 of our delays and of cyclictest's, in microseconds."""
+    lines, modbus, panel = RELAY, free_port(), f"127.0.0.1:{free_port()}"
+    environment = {"TIMED_PINS_LOG": "pins"}
+    if input_signal:
+        lines += f', {{ signal = "{input_signal}"; chip = "timed"; line = 1; }}'
+        environment["TIMED_PINS_INPUT_US"] = "1000"
+    config = f"""boards = ({boards}); gpio = ({lines}); realtime = {{ priority = {PRIORITY}; }};
+        modbus = {{ listen = "{modbus}"; }}; panel = {{ listen = "{panel}"; }};"""
+    arguments = "--load", program, "--trace", "trace"
+    with appliance(folder, config, *arguments, program=TIMED_PINS, **environment):
+        with contextlib.ExitStack() as stack:
+            commands = [(BUILD / "tests/bench/modbus_load", modbus, 16, SECONDS + 9)]
+            commands += [(sys.executable, "-c", BROWSER, panel, SECONDS + 9)] * 2
+            loads = [stack.enter_context(background(*load)) for load in commands if loaded]
+            peer = cyclictest()
+            assert all(load.poll() is None for load in loads), "a source of load has died"
+    return p99(delays(folder, input_signal)), peer
+
+
+def delays(folder, input_signal):
+    notes = [line.split() for line in (folder / "pins").read_text().splitlines()]
+    origin = int(notes[0][2])
+    writes = [[int(ns) for kind, to, ns in notes if (kind, to) == ("write", n)] for n in "01"]
+    edges = (int(ns) for kind, _, ns in notes if kind == "edge")
+    found, offset = [], origin
+    for state, signal, level in parse_trace((folder / "trace").read_text()):
+        if signal == input_signal:
+            # From here the 8080's own time runs from the edge's real moment.
+            offset = next(edges) - state * NS_PER_STATE
+            continue
+        # An edge that was dropped counts as late as the next write of its level.
+        index = bisect.bisect_left(writes[level], origin + state * NS_PER_STATE)
+        if index < len(writes[level]):
+            found.append((writes[level][index] - offset - state * NS_PER_STATE) / 1000)
+    assert len(found) > 300 * SECONDS, "too few edges"
+    return found
+
+
+def run(folder):
+    if os.geteuid() != 0:
+        raise Unavailable("needs root, for real-time priority")
+    copy, pint = ROOT / "etc/commissioning/input-check.asm", '{type="88-pci"; irq_a="pint";}'
+    for what, limit, arguments in [
+        ("Output edge, p99", 2, (ONE_KHZ, PROGRAMS / "toggle.asm")),
+        ("Output edge under load, p99", 2, (ONE_KHZ, PROGRAMS / "toggle.asm", None, True)),
+        ("Input to output, polled, p99", 3, (pint, copy, "pci0.in0")),
+        ("Input to output, by interrupt, p99", 3, (pint, PROGRAMS / "flash.asm", "pci0.ca1")),
+    ]:
+        report_ratio(what, *measure(folder, *arguments), "us", "cyclictest", at_most=limit)

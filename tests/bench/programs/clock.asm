@@ -1,0 +1,2 @@
+TOGGLE  EQU     0
+        INCLUDE "ticker.inc"

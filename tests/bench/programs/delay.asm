@@ -1,0 +1,6 @@
+; A delay loop and nothing else.
+AGAIN:  DCX     B
+        MOV     A,B
+        ORA     C
+        JNZ     AGAIN
+        JMP     AGAIN

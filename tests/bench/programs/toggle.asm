@@ -1,0 +1,2 @@
+TOGGLE  EQU     1
+        INCLUDE "ticker.inc"
