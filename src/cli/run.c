@@ -6,6 +6,7 @@
 
 #include "cli/session_options.h"
 #include "formats/number.h"
+#include "host/footprint.h"
 #include "host/log.h"
 #include "host/realtime/loop.h"
 #include "host/service/held_lines.h"
@@ -127,6 +128,7 @@ static enum exit_status control(struct run *run, struct session *session,
     enum exit_status status = open_lines(run, session, &gpio);
     if (status != EXIT_DONE)
         return status;
+    footprint_shed_libraries();
     struct loop *loop = loop_start(session, gpio);
     bool ran = loop, ok = ran;
     if (ran) {
@@ -203,7 +205,8 @@ const struct command run_command = {
         "Runs the machine in real time, with the GPIO lines and listeners that the\n"
         "configuration names. SIGTERM or Ctrl-C returns the outputs to their safe state.\n"
         "SIGUSR1 starts afresh from the files, unless they have a fault.\n\n" SESSION_OPTIONS_HELP
-        "  --speed N              go N times as fast; refused with real GPIO lines\n\n"
+        "  --speed N              go N times as fast; refused with real GPIO lines\n"
+        "  --show-token           print the panel's token even if not on a terminal\n\n"
         "Examples:\n"
         "  altair-pci run -c sprinkler.conf\n"
         "  altair-pci run -c wiring.conf --load relay-check.asm --for 1min --trace -\n",

@@ -38,6 +38,7 @@ enum {
     OPTION_LOAD = 256,
     OPTION_DUMP,
     OPTION_MONITOR,
+    OPTION_SHOW_TOKEN,
     OPTION_FIRST_SINGLE
 };
 
@@ -58,6 +59,8 @@ static enum exit_status check_together(const struct session_options *options, co
     const struct config_request *request = &options->request;
     if (options->monitor && strcmp(command, "sim") != 0)
         return command_usage_error(command, "--monitor is for sim only; here use 'ctl monitor'");
+    if (options->show_token && strcmp(command, "run") != 0)
+        return command_usage_error(command, "--show-token is for run only");
     if ((options->run || options->from) && !options->replay)
         return command_usage_error(command, "--run and --from go with --replay FILE");
     if (options->replay && (request->path || request->load_count || request->start ||
@@ -70,13 +73,14 @@ static enum exit_status check_together(const struct session_options *options, co
 
 enum exit_status session_options_parse(struct session_options *options, int argc, char **argv)
 {
-    struct option known[COUNT_OF(singles) + 4] = {
+    struct option known[COUNT_OF(singles) + 5] = {
         {"load", required_argument, NULL, OPTION_LOAD},
         {"dump", required_argument, NULL, OPTION_DUMP},
         {"monitor", no_argument, NULL, OPTION_MONITOR},
+        {"show-token", no_argument, NULL, OPTION_SHOW_TOKEN},
     };
     for (size_t i = 0; i < COUNT_OF(singles); i++)
-        known[i + 3] =
+        known[i + 4] =
             (struct option){singles[i].name, required_argument, NULL, OPTION_FIRST_SINGLE + (int)i};
     *options = (struct session_options){
         .request.loads = alloc_zeroed((size_t)argc, sizeof options->request.loads[0]),
@@ -89,6 +93,8 @@ enum exit_status session_options_parse(struct session_options *options, int argc
             options->dumps[options->dump_count++] = optarg;
         else if (option == OPTION_MONITOR)
             options->monitor = true;
+        else if (option == OPTION_SHOW_TOKEN)
+            options->show_token = true;
         else if (option == OPTION_BAD ||
                  set_single(options, &singles[option == 'c' ? 0 : option - OPTION_FIRST_SINGLE],
                             argv[0]) != EXIT_DONE)

@@ -4,6 +4,7 @@
 #include "config/control.h"
 #include "config/gpio_line.h"
 #include "config/modbus_config.h"
+#include "config/panel_config.h"
 #include "config/state.h"
 #include "config/tag.h"
 #include "formats/program.h"
@@ -31,6 +32,7 @@ struct config {
     struct plant_settings plant;
     struct state_config state;
     struct modbus_config modbus;
+    struct panel_config panel;
     struct control_config control;
     struct recorder_config recorder;
 

@@ -25,7 +25,7 @@ static struct {
     char queue[QUEUE_BYTES];
 } logger;
 
-static bool stderr_is_journal(void)
+bool log_is_journal(void)
 {
     const char *named = getenv("JOURNAL_STREAM");
     struct stat status;
@@ -127,7 +127,7 @@ bool log_start(void)
 {
     static char buffer[LINE_MAX_BYTES];
     struct diag diag = {.stream = stderr};
-    logger.is_journal = stderr_is_journal();
+    logger.is_journal = log_is_journal();
     logger.is_terminal = isatty(STDERR_FILENO);
     logger.stream = fopencookie(NULL, "w", (cookie_io_functions_t){.write = take_lines});
     if (logger.stream)

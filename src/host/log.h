@@ -8,6 +8,8 @@
 
 #include "util/diag.h"
 
+bool log_is_journal(void);
+
 bool log_start(void);
 /* Waits a moment for what is queued to be written. */
 void log_stop(void);

@@ -15,7 +15,7 @@ struct session_options {
     const char *duration, *scenario, *trace, *speed;
     const char *plant, *seed, *chart;
     const char *replay, *run, *from;
-    bool monitor;
+    bool monitor, show_token;
     const char **dumps;
     size_t dump_count;
 };

@@ -127,13 +127,11 @@ static enum api_outcome carry_out(struct call *call, struct api_caller caller)
     const struct action *table = NULL, *action = find_action(call, caller.own_actions, &table);
     if (!action)
         return API_BAD_REQUEST;
-    if (table == api_changes && !caller.may_change) {
-        call_error(call, "%s changes the machine, which this client may not do", action->name);
+    if (table == api_changes && !call_may_change(call))
         return API_FORBIDDEN;
-    }
     if (!check_keys(call, action) ||
         !(table == caller.own_actions ? action->perform(call) : perform(call, action)))
-        return API_BAD_REQUEST;
+        return call->is_forbidden ? API_FORBIDDEN : API_BAD_REQUEST;
     if (!call->event_count)
         return API_DONE;
     if (!api_submit(call->session, call->events, call->event_count)) {
@@ -162,6 +160,7 @@ enum api_outcome api_perform(const struct session *session, const json_t *reques
                         .request = request,
                         .diag = &diag,
                         .context = caller.context,
+                        .caller = &caller,
                         .reply = json_pack("{sb}", "ok", true)};
     enum api_outcome outcome = carry_out(&call, caller);
     if (diag.stream)

@@ -21,6 +21,7 @@ struct api_caller {
     /* Optional: further actions (host/api/call.h), which get `context` and no snapshot. */
     const struct action *own_actions;
     void *context;
+    uint32_t examine_max; /* bytes at a time; 0 for all of memory */
 };
 
 /* The caller owns the result. */

@@ -15,6 +15,14 @@ bool call_error(struct call *call, const char *format, ...)
     return false;
 }
 
+bool call_may_change(struct call *call)
+{
+    call->is_forbidden = !call->caller->may_change;
+    return !call->is_forbidden ||
+           call_error(call, "%s changes the machine, which this client may not do",
+                      call_text(call, "action"));
+}
+
 void call_add_event(struct call *call, struct event event)
 {
     call->events = alloc_grow(call->events, call->event_count, sizeof event);

@@ -10,6 +10,8 @@ struct call {
     const struct snapshot *snapshot; /* the present */
     struct diag *diag;
     void *context; /* the caller's */
+    const struct api_caller *caller;
+    bool is_forbidden;
     json_t *reply;
     struct event *events; /* to be applied together, if the action is accepted */
     size_t event_count;
@@ -26,7 +28,13 @@ struct action {
 /* Each ends with a NULL name. */
 extern const struct action api_changes[], api_queries[];
 
+/* For callers to list among their own actions. Neither asks whether the caller may change. */
+bool action_type(struct call *call);
+bool action_cassette(struct call *call);
+
 PRINTF_LIKE(2) bool call_error(struct call *call, const char *format, ...);
+/* For a caller's own action that is about to change something. */
+bool call_may_change(struct call *call);
 void call_add_event(struct call *call, struct event event);
 
 bool call_has(const struct call *call, const char *key);
@@ -40,6 +48,8 @@ bool call_address(struct call *call, const char *key, uint16_t *address);
 bool call_time(struct call *call, const char *key, uint64_t *states);
 /* By name or by label. */
 bool call_signal(struct call *call, uint16_t *signal);
+/* The serial line that "line" names, or else the console. */
+bool call_channel(struct call *call, uint16_t *channel);
 /* An array of 1 to 65536 bytes, to be freed by the caller. */
 uint8_t *call_bytes(struct call *call, const json_t *array, size_t *count);
 

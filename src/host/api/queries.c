@@ -30,8 +30,9 @@ static bool examine(struct call *call)
 {
     uint16_t address = 0;
     uint64_t count = 1;
+    uint32_t most = call->caller->examine_max ? call->caller->examine_max : I8080_ADDRESSES;
     if (!call_address(call, "address", &address) ||
-        (call_has(call, "count") && !call_number(call, "count", 1, I8080_ADDRESSES, &count)))
+        (call_has(call, "count") && !call_number(call, "count", 1, most, &count)))
         return false;
     json_object_set_new(call->reply, "address", json_integer(address));
     json_object_set_new(call->reply, "bytes", bytes_at(call, address, count));

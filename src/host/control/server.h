@@ -85,8 +85,6 @@ bool call_may_stay(struct call *call);
 
 bool action_watch(struct call *call);
 bool action_console(struct call *call);
-bool action_type(struct call *call);
-bool action_cassette(struct call *call);
 
 /* Sends each client the events, tags and console output that it has asked for. */
 void server_send_news(struct server *server);

@@ -1,8 +1,8 @@
-/* The cassette decks. It names files, so only the control socket has this action. */
+/* The cassette decks. It names files, so only the control socket offers it as it is. */
 #include <string.h>
 
 #include "formats/file.h"
-#include "host/control/server.h"
+#include "host/api/call.h"
 #include "host/deck/deck.h"
 #include "host/log.h"
 #include "util/scale.h"
@@ -58,7 +58,7 @@ bool action_cassette(struct call *call)
     if (command && !operate(call, deck, command))
         return false;
     if (command)
-        log_message(LOG_INFO, "ctl: cassette %s", command);
+        log_message(LOG_INFO, "%s: cassette %s", call->caller->name, command);
     json_t *list = json_array();
     for (size_t i = 0; deck_at(decks, i); i++)
         json_array_append_new(list, deck_json(deck_at(decks, i)));

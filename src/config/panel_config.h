@@ -1,0 +1,17 @@
+/* The web panel, as the configuration describes it. */
+#pragma once
+
+#include "config/endpoint.h"
+
+#define PANEL_HOST_MAX 16
+
+struct panel_config {
+    bool enabled;
+    bool is_private; /* looking needs the token too */
+    struct endpoint listen;
+    const char *token_file; /* NULL to make a token */
+    const char *tapes;      /* the folder that the cassette deck may use, or NULL */
+    struct place tapes_place;
+    const char *hosts[PANEL_HOST_MAX];
+    size_t host_count;
+};
