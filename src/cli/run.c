@@ -12,6 +12,7 @@
 #include "host/service/held_lines.h"
 #include "host/service/lines.h"
 #include "host/service/notify.h"
+#include "host/service/reload.h"
 #include "host/service/signals.h"
 #include "util/scale.h"
 
@@ -33,21 +34,6 @@ static void give_up_finishing(int number)
     _exit(EXIT_FAULT);
 }
 
-/* Tries all that can be tried beside the running machine. */
-static bool may_reload(const struct session *running)
-{
-    struct diag diag = {.stream = log_stream()};
-    struct session next = {.options = running->options, .is_real_time = true, .diag = &diag};
-    if (session_read(&next, session_parts) && next.uses_gpio)
-        lines_check_available(next.config, running->config, &diag);
-    session_close(&next, NULL, EXIT_DONE);
-    if (diag.errors)
-        log_message(LOG_ERR, "not reloaded: the machine goes on as it was");
-    else
-        log_message(LOG_NOTICE, "reloading");
-    return !diag.errors;
-}
-
 static void wait_for_end(struct run *run, const struct session *session, const struct loop *loop)
 {
     struct pollfd watched[] = {{.fd = run->signals, .events = POLLIN},
@@ -59,7 +45,7 @@ static void wait_for_end(struct run *run, const struct session *session, const s
             return;
         if (run->notifier.has_manager)
             notifier_look(&run->notifier, session->hub);
-        run->reloads = request == SIGNAL_ASKS_RELOAD && may_reload(session);
+        run->reloads = request == SIGNAL_ASKS_RELOAD && reload_is_possible(session, session_parts);
     }
     notifier_reloading(&run->notifier);
 }

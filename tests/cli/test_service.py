@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from support.program import PROGRAM as EXECUTABLE
-from support.program import ROOT, wait_for
+from support.program import ROOT, free_port, wait_for
 from support.state import BOARDS, PROGRAM, read_state, set_up
 
 
@@ -80,6 +80,7 @@ def test_a_reload_takes_the_new_files_and_keeps_the_state(work):
         ("test.conf", "machine = {"),
         ("test.asm", " FLY AWAY\n"),
         ("test.conf", 'gpio = ( { signal = "pci0.relay0"; chip = "no-such-chip"; line = 1; } );'),
+        ("test.conf", 'boards = ( { type = "88-sio"; attach = "device:unplugged"; } );'),
     ],
 )
 def test_a_bad_reload_leaves_the_machine_untouched(work, name, text):
@@ -93,8 +94,26 @@ def test_a_bad_reload_leaves_the_machine_untouched(work, name, text):
     assert (work.folder / "trace").read_text().count("pci0.relay0") == 1
 
 
+def test_a_reload_may_keep_its_port_but_not_take_another_programs(work):
+    set_up(work, more=f'modbus = {{ listen = "127.0.0.1:{free_port()}"; }};')
+    appliance = work.start("-c", "test.conf")
+    appliance.process.send_signal(signal.SIGUSR1)
+    wait_for(lambda: appliance.stderr.count("running at") == 2, "the reload")
+    with socket.create_server(("127.0.0.1", 0)) as other:
+        set_up(work, more=f'modbus = {{ listen = "127.0.0.1:{other.getsockname()[1]}"; }};')
+        appliance.process.send_signal(signal.SIGUSR1)
+        wait_for(lambda: "not reloaded" in appliance.stderr, "the refusal")
+    assert "Address already in use" in appliance.stderr and appliance.stop() == 0
+
+
 def test_reloads_leak_no_descriptor_or_thread(work):
-    set_up(work)
+    work.write(
+        "test.conf",
+        f"""boards = ( {{ type = "88-pci"; }}, {{ type = "88-acr"; }},
+              {{ type = "88-2sio"; attach = "tcp:{free_port()}"; attach_b = "pty:link"; }} );
+        modbus = {{ listen = "127.0.0.1:{free_port()}"; }};
+        state = {{ file = "state"; clock = {{ hour = 0x100; }}; }};""",
+    )
     appliance = work.start("-c", "test.conf")
     folders = [f"/proc/{appliance.process.pid}/{name}" for name in ("fd", "task")]
     before = [len(os.listdir(folder)) for folder in folders]
@@ -102,6 +121,7 @@ def test_reloads_leak_no_descriptor_or_thread(work):
         appliance.process.send_signal(signal.SIGUSR1)
         wait_for(lambda: appliance.stderr.count("running at") == count, "the reload")
     assert [len(os.listdir(folder)) for folder in folders] == before
+    assert appliance.stop() == 0
 
 
 def test_a_closed_terminal_ends_the_run_cleanly(work, manager):
@@ -129,9 +149,9 @@ def test_nohup_is_obeyed(work):
     wait_for(lambda: appliance.stderr.count("running at") == 2, "the reload")
 
 
-def relays(*lines, chip="pi", active_low="true"):
+def relays(*lines, chip="pi", low="true"):
     entries = (
-        f'{{ signal = "pci0.relay{n}"; chip = "{chip}"; line = {line}; active_low = {active_low}; }}'
+        f'{{ signal = "pci0.relay{n}"; chip = "{chip}"; line = {line}; active_low = {low}; }}'
         for n, line in enumerate(lines)
     )
     return BOARDS + "gpio = (\n" + ",\n".join(entries) + "\n);\n"
@@ -154,10 +174,10 @@ def test_safe_with_no_lines_succeeds_and_with_nothing_to_go_on_fails(work):
     "configuration, warning, advice",
     [
         (relays(6, 5), "", "gpio=5,6=op,dh\n"),
-        (relays(17, 27, active_low="false"), "", "gpio=17,27=op,dl\n"),
+        (relays(17, 27, low="false"), "", "gpio=17,27=op,dl\n"),
         (relays(5, 17, 26), ":4: warning: from power-on a Pi pulls GPIO 17, 26 down", "op,dh\n"),
-        (relays(5, active_low="false"), "pulls GPIO 5 up", "gpio=5=op,dl\n"),
-        (relays(14, active_low="false"), "GPIO 14 goes high at boot", "gpio=14=op,dl\n"),
+        (relays(5, low="false"), "pulls GPIO 5 up", "gpio=5=op,dl\n"),
+        (relays(14, low="false"), "GPIO 14 goes high at boot", "gpio=14=op,dl\n"),
         (relays(8), "SPI", "gpio=8=op,dh\n"),
         (relays(14, chip="mcp23017"), "", "warnings 0\n"),
         (
