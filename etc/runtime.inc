@@ -320,22 +320,25 @@ BYTE:   PUSH    H
 
 ; Adds HL in decimal: first the tens, by calling itself, and then the units.
 NUMBER: PUSH    B
-        PUSH    D
         PUSH    H
-        LXI     B,-10
-        LXI     D,-1
-NUMBER1: INX    D
-        DAD     B
-        JC      NUMBER1
-        XCHG
+        MVI     B,16            ; long division by 10, which leaves the remainder in A
+        XRA     A
+NUMBER1: DAD    H
+        RAL
+        CPI     10
+        JC      NUMBER2
+        SUI     10
+        INR     L
+NUMBER2: DCR    B
+        JNZ     NUMBER1
+        MOV     B,A
         MOV     A,H
         ORA     L
         CNZ     NUMBER
-        MOV     A,E
-        ADI     '0'+10
+        MOV     A,B
+        ADI     '0'
         CALL    PRINT
         POP     H
-        POP     D
         POP     B
         RET
 

@@ -2,7 +2,8 @@
 ;
 ; While there is enough sun, each motor runs towards its lit sensor until that goes dark. Under a
 ; cloud it waits, and if the dark lasts it turns face down. The sensors cannot see from there, so
-; when the sun is back it rises for a set time and sweeps left, then right, until one does.
+; when the sun is back it rises for a set time and sweeps left, then right, until one does. If the
+; sun is back before it is all the way down, it rises by as much as it has sunk.
 ;
 ; Motors start only at a tick. While one runs, the inputs are watched without a pause, so that it
 ; stops the moment its sensor goes dark or it reaches a limit.
@@ -32,7 +33,7 @@ SEEKRIGHT EQU   4
 ; The settings that it starts with.
 USUALDARK EQU   5
 USUALMOTOR EQU  5
-USUALRAISE EQU  120
+USUALRAISE EQU  80
 USUALLOST EQU   30
 
         ORG     SETTINGS
@@ -53,6 +54,7 @@ CLOUDY: DS      1               ; not 0 if the last tick found too little sun
 DARK:   DS      2               ; timers: since then,
 QUIET:  DS      2               ; and since a sensor was lit
 TORISE: DS      2               ; cycles of the line for which it has still to rise
+CANRETURN: DS   1               ; not 0 while that would take it back to where the dark found it
 TILT:   DS      3               ; for each motor: the relay it is using, and a timer of that
 PAN:    DS      3
         ASSERT  $ <= OWN
@@ -151,7 +153,7 @@ TIMES:  LDA     INPUTS
 
 NOSUN:  LDA     MODE
         CPI     STOW
-        RZ
+        JZ      SINKING
         LXI     H,CLOUDY
         MOV     A,M
         MVI     M,1
@@ -162,8 +164,25 @@ NOSUN:  LDA     MODE
         CALL    TIMER
         RC
         LOG     'DARK, TURNING FACE DOWN'
+        LXI     H,0
+        SHLD    TORISE
+        LDA     MODE
+        CPI     TRACK
         MVI     A,STOW
-        JMP     ENTER
+        JNZ     ENTER
+        CALL    ENTER
+        MVI     A,1
+        STA     CANRETURN
+        RET
+
+SINKING: LDA    RELAYS
+        ANI     DOWN
+        RZ
+        LHLD    TORISE
+        LXI     D,DIVIDE
+        DAD     D
+        SHLD    TORISE
+        RET
 
 RISING: LDA     RELAYS
         ANI     UP
@@ -206,7 +225,7 @@ LEFTEND: MOV    A,B
 
 STOWED: MOV     A,B             ; the limit is the one height that it can be sure of
         ANI     ATDOWN
-        RZ
+        JZ      PARTWAY
         LOG     'SEARCHING'
         CALL    CHECK
         LDA     RAISESEC
@@ -219,6 +238,13 @@ STOWED1: DAD    D
         MVI     A,RISE
         JMP     ENTER
 
+PARTWAY: LDA    CANRETURN
+        ORA     A
+        RZ
+        LOG     'SUN IS BACK, RISING AGAIN'
+        MVI     A,RISE
+        JMP     ENTER
+
 SEEN:   CPI     TRACK
         JZ      ENTER
         LOG     'SUN FOUND, TRACKING'
@@ -226,6 +252,8 @@ SEEN:   CPI     TRACK
 ENTER:  STA     MODE
         LXI     H,0
         SHLD    QUIET
+        XRA     A
+        STA     CANRETURN
         RET
 
 ; ---- The motors

@@ -54,5 +54,6 @@ void history_add(struct history *history, double seconds, const double values[HI
 
 size_t history_bins_used(const struct history *history)
 {
-    return (size_t)ceil(history->seconds / history->bin_seconds);
+    /* A run ends a few states after its time, which should not make a bin of its own. */
+    return (size_t)ceil(history->seconds / history->bin_seconds - 1e-4);
 }

@@ -235,7 +235,7 @@ static void summarise(const struct model *model, FILE *stream)
 }
 
 static const struct chart_panel panels[] = {
-    {"Soil moisture", "%", .low = 20, .high = 100, .mark = BAND_LOW, .mark_name = "too dry",
+    {"Soil moisture", "%", .high = 100, .mark = BAND_LOW, .mark_name = "too dry",
      .series = {{"Zone 1", MOISTURE, CHART_GREEN, CHART_LINE},
                 {"Zone 2", MOISTURE + 1, CHART_ORANGE, CHART_LINE},
                 {"Zone 3", MOISTURE + 2, CHART_PURPLE, CHART_LINE}}},

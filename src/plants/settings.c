@@ -14,7 +14,7 @@ struct plant_settings plant_settings_default(void)
         .zone_area = 100,
         .sprinkler_rate = 20,
         .ditch_share = 0.4,
-        .motor_speed = 1,
+        .motor_speed = 1.5,
         .sensor_angle = 1,
         .field_of_view = 70,
     };

@@ -1,0 +1,78 @@
+"""Runs the shipped programs on their plants, and reads the summaries."""
+
+import re
+
+from support import sprinkler_rules, tracker_rules
+from support.program import ROOT
+from support.timeline import Timeline
+
+ETC = ROOT / "etc"
+DAY = 86400
+PLANTS = {"sprinkler": "lawn", "solar-tracker": "sun"}
+RULES = {"sprinkler": sprinkler_rules, "solar-tracker": tracker_rules}
+
+
+def copy_of(work, name, edit=None, **plant):
+    """Copies a configuration and its program, with one piece of source or plant keys changed."""
+    sources = {file: (ETC / file).read_text() for file in (f"{name}.asm", "runtime.inc")}
+    if edit:
+        pattern = r"\s+".join(map(re.escape, edit[0].split()))
+        assert len(re.findall(pattern, "".join(sources.values()))) == 1, edit[0]
+        sources = {file: re.sub(pattern, edit[1], text) for file, text in sources.items()}
+    for file, text in sources.items():
+        work.write(file, text)
+    text = (ETC / f"{name}.conf").read_text()
+    if plant:
+        text = re.sub(r"(?m)^plant = .*", plant_group(**plant), text)
+    return work.write(f"{name}.conf", text)
+
+
+def plant_group(**keys):
+    settings = " ".join(f"{key} = {value!r};" for key, value in keys.items())
+    return "plant = { " + settings.replace("'", '"') + " };\n"
+
+
+def figures(stderr):
+    """The numbers on each line of a summary, by the line's name."""
+    return {
+        name: [float(number) for number in re.findall(r"\d+\.?\d*", rest)]
+        for name, rest in re.findall(r"(?m)^  ([A-Z][\w ]+): (.*)", stderr)
+    }
+
+
+def traced(work, config, days, *options):
+    """The result of a simulation, and its trace as a Timeline."""
+    result = work.command(
+        "sim", "-c", config, "--for", f"{days}d", "--trace", "run.trace", *options, timeout=600
+    )
+    return result, Timeline((work.folder / "run.trace").read_text(), days * DAY)
+
+
+def run_timer(work, days, seed, minutes, **plant):
+    """A timer on the mains, as good as one gets: at night, in three cycles with soaks between."""
+    work.write("halt.asm", "EI\nHLT\n")
+    config = work.write("timer.conf", plant_group(time="22:00", **plant))
+    lines = [
+        f"{day * DAY + (cycle * 3 + zone) * 1200}s override pci0.relay{relay} 1 {20 * length}s\n"
+        for day in range(days)
+        for cycle in range(3)
+        for zone, length in enumerate(minutes)
+        for relay in (zone, 6)
+        if length
+    ]
+    scenario = work.write("timer.scenario", "".join(lines))
+    options = ["--plant", "lawn", "--seed", seed, "--for", f"{days}d", "--scenario", scenario]
+    return figures(work.command("sim", "-c", config, "--load", "halt.asm", *options).stderr)
+
+
+def tuned_timer(work, days, seed, hours_dry, **plant):
+    """The fewest minutes a night for each zone that leave it dry no longer, with hindsight."""
+    too_few, enough = [-1] * 3, [47] * 3
+    while any(high - low > 1 for low, high in zip(too_few, enough)):
+        trial = [(low + high + 1) // 2 for low, high in zip(too_few, enough)]
+        dry = run_timer(work, days, seed, trial, **plant)["Hours dry"][2:]
+        for zone in range(3):
+            (enough if dry[zone] <= hours_dry[zone] else too_few)[zone] = trial[zone]
+    result = run_timer(work, days, seed, enough, **plant)
+    assert all(dry <= most for dry, most in zip(result["Hours dry"][2:], hours_dry))
+    return enough, result
