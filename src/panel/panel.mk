@@ -2,7 +2,7 @@
 PANEL_ASSETS := $(sort $(wildcard $(addprefix src/panel/assets/*.,html css js svg)))
 GENERATED_HEADERS += $(BUILD)/panel_assets.h
 
-$(BUILD)/panel_assets.h: $(PANEL_ASSETS) src/panel/assets src/panel/panel.mk
+$(BUILD)/panel_assets.h: $(PANEL_ASSETS) src/panel/assets/. src/panel/panel.mk
 	@mkdir -p $(@D)
 	@for file in $(PANEL_ASSETS); do \
 		echo "{\"/$${file##*/}\", (const unsigned char[]){"; \
