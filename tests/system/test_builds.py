@@ -9,7 +9,9 @@ from support.program import ROOT
 from system.rig.roots import rig_folder
 
 
-def test_each_guest_runs_its_own_build(guest):
+def test_each_guest_runs_its_own_libgpiod(guest):
+    library = {12: "libgpiod.so.2", 13: "libgpiod.so.3"}[guest.release]
+    assert library in guest.run("ldd /usr/local/bin/altair-pci").stdout
     assert "altair-pci" in guest.run("altair-pci --version").stdout
 
 

@@ -2,7 +2,7 @@
 
 from support.program import wait_for
 
-PATIENCE = 120
+PATIENCE = 60
 
 
 class Appliance:

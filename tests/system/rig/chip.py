@@ -49,12 +49,19 @@ class Chip:
             f"cd {TRACING}; echo >trace; echo 1 >events/gpio/gpio_value/enable; echo 1 >tracing_on"
         )
 
-    def writes(self):
-        """Each line's driven levels, in order, since `record_writes`."""
+    def timed_writes(self):
+        """Each (seconds, line, level) driven on this chip since `record_writes`."""
         text = self._guest.run(f"cat /sys/kernel/debug/gpio {TRACING}/trace").stdout
         first, last = map(int, re.search(rf"{self.name}: GPIOs (\d+)-(\d+)", text).groups())
+        return [
+            (float(seconds), int(number) - first, int(level))
+            for seconds, number, level in re.findall(r"([\d.]+): gpio_value: (\d+) set (\d)", text)
+            if first <= int(number) <= last
+        ]
+
+    def writes(self):
+        """Each line's driven levels, in order."""
         writes = {}
-        for number, level in re.findall(r"gpio_value: (\d+) set (\d)", text):
-            if first <= int(number) <= last:
-                writes.setdefault(int(number) - first, []).append(int(level))
+        for _, line, level in self.timed_writes():
+            writes.setdefault(line, []).append(level)
         return writes
