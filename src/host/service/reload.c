@@ -27,6 +27,8 @@ static void connections_read(struct connections *connections, const struct confi
                 connections->consoles[i].endpoint;
     if (config->modbus.enabled)
         connections->listeners[connections->listener_count++] = config->modbus.listen;
+    if (config->panel.enabled)
+        connections->listeners[connections->listener_count++] = config->panel.listen;
 }
 
 /* A port that is in use by the running machine will be free, so only its address is tried. */
