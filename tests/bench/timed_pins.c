@@ -28,7 +28,7 @@ struct pin {
 
 static struct notes writes, edges;
 static uint64_t origin_ns;
-static struct gpio_chip chip;
+static struct gpio_chip only_chip;
 static struct pin *driven;
 static pthread_t driver;
 static atomic_bool closing;
@@ -68,8 +68,8 @@ void __wrap_hub_publish(struct hub *hub, struct snapshot *draft)
 struct gpio_chip *chip_list_find(struct chip_list *list, const struct gpio_line *line,
                                  struct diag *diag)
 {
-    chip.is_wanted = true;
-    return list->first = &chip;
+    only_chip.is_wanted = true;
+    return list->first = &only_chip;
 }
 
 void chip_list_close_unwanted(struct chip_list *list)
@@ -90,18 +90,18 @@ void chip_list_close(struct chip_list *list)
     fclose(file);
 }
 
-bool backend_chip_answers(struct gpiod_chip *handle)
+bool backend_chip_answers(struct gpiod_chip *chip)
 {
     return true;
 }
 
-bool backend_describe_line(struct gpiod_chip *handle, unsigned offset, struct line_facts *facts)
+bool backend_describe_line(struct gpiod_chip *chip, unsigned offset, struct line_facts *facts)
 {
     *facts = (struct line_facts){0};
     return true;
 }
 
-struct pin *pin_request(struct gpiod_chip *handle, unsigned offset, enum pin_mode mode,
+struct pin *pin_request(struct gpiod_chip *chip, unsigned offset, enum pin_mode mode,
                         enum gpio_bias bias)
 {
     struct pin *pin = alloc_zeroed(1, sizeof *pin);
