@@ -1,0 +1,52 @@
+FUZZ_CC ?= clang
+FUZZ_BUILD ?= $(BUILD)/fuzz
+FUZZ_TARGETS := $(patsubst tests/fuzz/fuzz_%.c,%,$(sort $(wildcard tests/fuzz/fuzz_*.c)))
+FUZZ ?= $(FUZZ_TARGETS)
+FUZZ_SECONDS ?= 60
+
+.PHONY: fuzz fuzz-programs test-fuzz fuzz-here
+
+# The library is built once more, in a folder of its own, with libFuzzer's instrumentation.
+fuzz-programs:
+	@$(MAKE) --no-print-directory fuzz-here CC=$(FUZZ_CC) BUILD=$(FUZZ_BUILD) \
+		SANITIZE=address,undefined CFLAGS='-O1 -gline-tables-only -fsanitize=fuzzer-no-link' \
+		WARNINGS=-w
+
+fuzz: fuzz-programs
+	@for name in $(FUZZ); do \
+		tests/fuzz/run $(FUZZ_BUILD) $$name $(FUZZ_BUILD)/corpus/$$name \
+			-max_total_time=$(FUZZ_SECONDS) || exit; \
+	done
+
+test-fuzz: fuzz-programs
+	FUZZ_BUILD=$(abspath $(FUZZ_BUILD)) $(PYTEST) tests/fuzz
+
+# The rest is for the inner make.
+FUZZ_PROGRAMS := $(FUZZ_TARGETS:%=$(BUILD)/fuzz_%)
+FUZZ_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/fuzz/support/*.c))
+
+# Fuzzed input names files. In the fuzzers' copy of the library these calls go to
+# support/files.c, which has only files in memory, and the forbidden ones end the run.
+FUZZ_CONFINED_CALLS := open64 stat64 lstat64 access realpath
+FUZZ_FORBIDDEN_CALLS := fopen64 openat64 opendir glob64 mkdir rename renameat unlink unlinkat \
+	link symlink chmod chown socket socketpair getaddrinfo posix_openpt fork
+
+fuzz-here: $(FUZZ_PROGRAMS) $(PROGRAM)
+	@$(PYTHON) -B tests/fuzz/make_seeds.py $(PROGRAM) $(BUILD)/seeds
+
+$(BUILD)/confined.a: $(ARCHIVE) tests/fuzz/fuzz.mk
+	@objcopy $(foreach name,$(FUZZ_CONFINED_CALLS) $(FUZZ_FORBIDDEN_CALLS), \
+		--redefine-sym $(name)=confined_$(name)) $< $@
+
+$(FUZZ_PROGRAMS): $(BUILD)/%: $(BUILD)/tests/fuzz/%.o $(FUZZ_SUPPORT) $(BUILD)/confined.a
+	@$(LINK) -fsanitize=fuzzer -o $@ $^ $(PROJECT_LIBS) $(LDLIBS) \
+		$(FUZZ_FORBIDDEN_CALLS:%=-Wl,--defsym=confined_%=confined_forbidden)
+
+$(BUILD)/tests/fuzz/%.o: PROJECT_CPPFLAGS += -Itests/fuzz
+tidy/tests/fuzz/%: PROJECT_CPPFLAGS += -Itests/fuzz
+
+# Tracing comparisons slows these inner loops manyfold, and they compare nothing worth learning.
+$(BUILD)/src/cpu/%.o $(BUILD)/src/formats/cassette/%.o $(BUILD)/src/util/%.o: PROJECT_CPPFLAGS += \
+	$(if $(findstring fuzzer,$(CFLAGS)),-fno-sanitize-coverage=trace-cmp)
+
+-include $(wildcard $(BUILD)/tests/fuzz/*.d $(BUILD)/tests/fuzz/*/*.d)

@@ -1,0 +1,63 @@
+/* A scenario, played briefly. The trace of that run must replay to the same trace. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "formats/trace.h"
+#include "support/files.h"
+#include "support/harness.h"
+#include "support/play.h"
+
+#define STATES 20000
+
+static struct config *config;
+static struct machine machine;
+static struct event_log events;
+
+void target_prepare(void)
+{
+    config = harness_config("machine.conf");
+}
+
+static void verify_steps(const struct scenario *scenario)
+{
+    for (size_t i = 1; i < scenario->count; i++) {
+        REQUIRE(scenario->steps[i].event.at >= scenario->steps[i - 1].event.at);
+        REQUIRE(scenario->steps[i].line >= scenario->steps[i - 1].line);
+    }
+}
+
+/* The trace, to be freed; NULL if the scenario is refused or an expectation fails. */
+static char *play(const char *name, uint64_t end)
+{
+    const struct machine_spec *spec = &config->machine;
+    struct session session = {.machine = &machine, .log = &events, .end = end};
+    struct diag *diag = messages_begin();
+    bool ok = messages_verify(scenario_load(&session.scenario, name, spec, &config->program, diag));
+    if (ok) {
+        verify_steps(&session.scenario);
+        events.count = 0;
+        machine_init(&machine, spec, config->program.bytes, &events);
+        files_put("trace", "", 0);
+        peers_add(&session.peers, trace_writer("trace", spec, diag));
+        if (session.scenario.count)
+            peers_add(&session.peers, scenario_player(&session.scenario, spec, diag));
+        play_briefly(&session, STATES);
+        ok = messages_verify(peers_finish(&session.peers, &machine));
+    }
+    scenario_free(&session.scenario);
+    return ok ? files_get("trace", &(size_t){0}) : NULL;
+}
+
+void target_run(const uint8_t *bytes, size_t size)
+{
+    files_put("input", bytes, size);
+    char *trace = play("input", STATES);
+    /* A run that was cut short for its many events may have ended in the midst of an instant. */
+    if (trace && *trace && machine.now >= STATES) {
+        files_put("replayed", trace, strlen(trace));
+        char *again = play("replayed", STATES);
+        REQUIRE(again && strcmp(trace, again) == 0);
+        free(again);
+    }
+    free(trace);
+}

@@ -1,0 +1,124 @@
+"""Makes each fuzzer's seeds and dictionary from the project's own files.
+
+Usage: make_seeds.py PROGRAM FOLDER
+"""
+
+import re
+import shutil
+import struct
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+HERE = ROOT / "tests/fuzz"
+
+# A dictionary has the short strings in a parser's sources, so it keeps up with new keywords.
+SOURCES = {
+    "assembler": ["asm/*.c", "cpu/opcodes.c"],
+    "config": ["config/*", "boards/*", "machine/spec.c", "formats/number.c"],
+    "scenario": ["formats/event_*.c", "formats/scenario.c", "formats/number.c"],
+    "state": ["host/state/saved*.c"],
+}
+TEXT = ["\ufeff", "\r\n", "\x1a", "\u00a0", "\u201c", "65535", "65536", "4294967295", "36525d"]
+SIGNALS = ["pci0.relay1", "pci0.relay2", "pci0.in0", "pci0.cb1", "pci0.ca2", "acr0.motor", "sio0"]
+WORDS = {
+    "assembler": TEXT + ["input.asm", "pci.inc", "0FFFFH", "\n\tENDM\n", "\n\tENDIF\n", ";;"],
+    "audio": ["RIFF", "WAVE", "fmt ", "data", "FORM", "AIFF", "COMM", "SSND", ".snd", "tape"],
+    "config": TEXT + SIGNALS + [" = { };", " = ( { } );", ' = "";', " = true;", " = 1;"],
+    "loaders": TEXT + [":00000001FF\n", ":020000040000FA\n", ":0400000500000100F6\n", "377,377"],
+    "scenario": TEXT + SIGNALS + ["\n1ms ", "\n99ms ", "LEVEL", "TICK"],
+    "state": ["\nmemory A 0 00", "\ncounter a 0 0", "4294967295", "3155760000000000"],
+}
+
+
+def altair_pci(*arguments):
+    subprocess.run([sys.argv[1], *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
+
+
+def copies(*patterns):
+    return [path.read_bytes() for pattern in patterns for path in sorted(ROOT.glob(pattern))]
+
+
+def loader_seeds(scratch):
+    outputs = [scratch / f"follow{extension}" for extension in (".hex", ".oct", ".dump")]
+    for output in outputs:
+        altair_pci("asm", HERE / "fixtures/follow.asm", "-o", output)
+    seeds = [output.read_bytes() for output in outputs]
+    records = bytes([0x3C, 2, 0, 1, 0x3E, 5, 0x44, 0, 0, 0x78, 0, 1])
+    basic = b"\xd3\xd3\xd3A\x08\x10\x0a\0ab\0\x0f\x10\x14\0cd\0\0\0"
+    return seeds + [
+        seeds[1].decode().encode("utf-16"),
+        records,
+        b"\3" * 20 + b"abc" + records,
+        basic,
+    ]
+
+
+def audio_seeds(scratch):
+    def wav(kind, channels, bits):
+        size = channels * bits // 8
+        head = struct.pack("<IHHIIHH", 16, kind, channels, 8000, 8000 * size, size, bits)
+        body = b"WAVEfmt " + head + b"data" + struct.pack("<I", 256) + bytes(range(256))
+        return b"RIFF" + struct.pack("<I", len(body)) + body
+
+    text = b"".join(b"s" + bytes([byte]) for byte in b"Altair 8800")
+    recipes = [b"tape" + bytes([0, tones, 128, tones]) + b"i\x80" + text for tones in range(3)]
+    worn = b"tape\0\0\x90\0n\x20i\x80" + text + b"g\0i\x20g\x40" + text + b"x\x10"
+    return recipes + [worn, wav(1, 1, 8), wav(1, 2, 16), wav(3, 1, 32), b"raw bytes"]
+
+
+def modbus_seeds(_):
+    requests = [
+        "01 0000 0010",
+        "02 0000 0008",
+        "03 0000 007D",
+        "04 2710 0007",
+        "05 0001 FF00",
+        "06 2711 0064",
+        "0F 0000 0008 01 06",
+        "10 2711 0004 08 0001 0002 0000 0003",
+        "11",
+        "16 2712 00F0 0005",
+        "17 2710 0002 2715 0001 02 0042",
+        "2B 0E 01 00",
+    ]
+    bodies = [bytes.fromhex(request) for request in requests]
+    frames = [struct.pack(">HHHB", 1, 0, len(body) + 1, 1) + body for body in bodies]
+    return frames + [b"".join(frames), b"\xff\xfd\x01\xff\xfa\x18\0x\xff\xf0RUN\r\0\xff\xff"]
+
+
+SEEDS = {
+    "assembler": lambda _: copies("etc/*/*.asm", "etc/*/*.inc", "tests/fuzz/fixtures/*.asm"),
+    "audio": audio_seeds,
+    "config": lambda _: copies("etc/**/*.conf", "etc/wiring/*", "tests/fuzz/fixtures/*.conf"),
+    "loaders": loader_seeds,
+    "modbus": modbus_seeds,
+    "scenario": lambda _: [],
+    "state": lambda _: copies("tests/data/*.state"),
+}
+
+
+def dictionary(name):
+    words = set(WORDS.get(name, []))
+    for source in copies(*(f"src/{pattern}" for pattern in SOURCES.get(name, []))):
+        words.update(re.findall(r'(?<!#include )"([\w.@/-]{2,24})[" ]', source.decode()))
+    escaped = ("".join(f"\\x{byte:02X}" for byte in word.encode()) for word in sorted(words))
+    return "".join(f'"{word}"\n' for word in escaped) or '"\\x00\\x00"\n'
+
+
+def main():
+    folder = Path(sys.argv[2])
+    shutil.rmtree(folder, ignore_errors=True)
+    for name, make in SEEDS.items():
+        (folder / name).mkdir(parents=True)
+        with tempfile.TemporaryDirectory() as scratch:
+            seeds = make(Path(scratch)) + copies(f"tests/fuzz/seeds/{name}/*")
+        for number, seed in enumerate(seeds):
+            (folder / name / str(number)).write_bytes(seed)
+        (folder / f"{name}.dict").write_text(dictionary(name))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,95 @@
+#include "support/harness.h"
+
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#include "support/files.h"
+
+/* Of processor time. libFuzzer's own limit is of wall time, which a busy machine can exceed. */
+#define MAX_SECONDS_PER_INPUT 30
+
+#pragma weak target_prepare
+#pragma weak target_repair
+
+size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t max_size);
+
+static char messages[(2 * DIAG_MAX_PRINTED + 1) * 2100];
+static FILE *message_stream;
+static struct diag diag;
+
+static size_t messages_length(void)
+{
+    fflush(message_stream);
+    return (size_t)ftell(message_stream);
+}
+
+void harness_fail(const char *condition, const char *file, int line)
+{
+    fprintf(stderr, "%.*s%s:%d: broken property: %s\n", (int)messages_length(), messages, file,
+            line, condition);
+    abort();
+}
+
+struct diag *messages_begin(void)
+{
+    rewind(message_stream);
+    diag = (struct diag){.stream = message_stream};
+    return &diag;
+}
+
+__attribute__((no_sanitize("coverage"))) bool messages_verify(bool accepted)
+{
+    const char *end = messages + messages_length();
+    REQUIRE(accepted == (diag.errors == 0));
+    REQUIRE(accepted || end > messages);
+    for (const char *line = messages, *at; line < end; line = at + 1) {
+        for (at = line; at < end && *at != '\n'; at++)
+            REQUIRE((unsigned char)*at >= ' ' && *at != 0x7F);
+        const char *cause = memmem(line, (size_t)(at - line), ": ", 2);
+        REQUIRE(at < end && cause && cause + 2 < at);
+    }
+    return accepted;
+}
+
+struct config *harness_config(const char *name)
+{
+    struct config *config = config_load(&(struct config_request){.path = name}, messages_begin());
+    REQUIRE(config);
+    return config;
+}
+
+static void report_hang(int signal_number)
+{
+    static const char text[] = "broken property: the input takes too long\n";
+    if (write(STDERR_FILENO, text, sizeof text - 1) > 0)
+        abort();
+    _exit(1);
+}
+
+int LLVMFuzzerInitialize(int *argc, char ***argv)
+{
+    message_stream = fmemopen(messages, sizeof messages, "w");
+    signal(SIGPROF, report_hang);
+    files_prepare();
+    if (target_prepare)
+        target_prepare();
+    return 0;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
+{
+    setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_sec = MAX_SECONDS_PER_INPUT}, NULL);
+    target_run(bytes, size);
+    return 0;
+}
+
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t max_size, unsigned seed)
+{
+    size = LLVMFuzzerMutate(bytes, size, max_size);
+    if (target_repair && seed % 8)
+        target_repair(bytes, size);
+    return size;
+}

@@ -1,0 +1,55 @@
+#include "support/play.h"
+
+#include "support/harness.h"
+
+#define MAX_EVENTS 2000
+
+/* It knows the guards only from the configuration, and the levels only from the events. */
+struct judge {
+    struct peer peer;
+    const struct machine_spec *spec;
+    uint8_t levels[SIGNAL_MAX];
+    uint64_t last_at;
+    unsigned events;
+    volatile sig_atomic_t has_seen_enough;
+};
+
+static void verify_interlocks(const struct judge *judge)
+{
+    const struct guard_spec *guard = &judge->spec->guard;
+    for (size_t i = 0; i < guard->interlock_count; i++) {
+        unsigned closed = 0;
+        for (size_t n = 0; n < guard->interlocks[i].count; n++)
+            closed += judge->levels[guard->interlocks[i].signals[n]];
+        REQUIRE(closed <= 1);
+    }
+}
+
+static void observe(struct peer *peer, const struct event *event)
+{
+    struct judge *judge = (struct judge *)peer;
+    REQUIRE(event->at >= judge->last_at);
+    judge->last_at = event->at;
+    judge->has_seen_enough = ++judge->events > MAX_EVENTS;
+    if (event->kind != EVENT_SIGNAL)
+        return;
+    REQUIRE(event->target < judge->spec->signal_count);
+    REQUIRE(event->value <= (event->target == SIGNAL_SWITCHES ? 255 : 1));
+    REQUIRE(event->value != judge->levels[event->target]);
+    judge->levels[event->target] = (uint8_t)event->value;
+    verify_interlocks(judge);
+}
+
+void play_briefly(struct session *session, uint64_t states)
+{
+    static struct judge judge;
+    const struct machine *machine = session->machine;
+    peers_observe(&session->peers, session->log);
+    judge = (struct judge){.peer.observe = observe, .spec = machine->spec};
+    for (size_t i = 0; i < machine->spec->signal_count; i++)
+        judge.levels[i] = machine->signals[i].level;
+    peers_add(&session->peers, &judge.peer);
+    simulate(session, earlier(session->end, machine->now + states), &judge.has_seen_enough);
+    for (size_t i = 0; i < machine->spec->signal_count; i++)
+        REQUIRE(judge.levels[i] == machine->signals[i].level);
+}
