@@ -177,6 +177,16 @@ def test_the_name_does_not_cover_a_program_from_the_command_line(work):
     assert run_briefly(work).stdout == CHANGED
 
 
+def test_a_program_loaded_into_the_running_machine_cannot_spoil_the_state(work):
+    change_setting(work, NAMED)
+    work.write("other.asm", " ORG 100H\n NOP\n NOP\nLOOP: JMP LOOP\n END 100H\n")
+    appliance = work.start("-c", "test.conf", "--dump", "100h:5")
+    work.command("ctl", "-c", "test.conf", "load", "other.asm")
+    assert appliance.stop() == 0
+    assert appliance.stdout == "0100 00 00 C3 02 01\n" and "loaded by hand" in appliance.stderr
+    assert run_briefly(work).stdout == CHANGED
+
+
 def test_a_new_default_applies_only_where_nothing_was_changed(work):
     change_setting(work, NAMED)
     set_up(work, NAMED, PROGRAM.replace("10,11", "20,21").replace("0,0,0", "1,2,3"))

@@ -5,6 +5,7 @@
 
 #include "host/log.h"
 #include "host/session.h"
+#include "host/state/load_watch.h"
 #include "host/ticker.h"
 #include "util/scale.h"
 
@@ -24,6 +25,7 @@ struct clock_setter {
     const struct clock_config *clock;
     unsigned looks;
     time_t last_minute;
+    struct load_watch load;
 };
 
 static unsigned field_value(const struct clock_config *clock, const struct tm *now,
@@ -95,6 +97,8 @@ static void tick(void *argument)
     const struct snapshot *snapshot = hub_acquire(setter->hub);
     size_t count = clock_corrections(setter->clock, &now, snapshot->machine.memory, pokes);
     hub_release(setter->hub, snapshot);
+    if (atomic_load(&setter->load.has_other_program))
+        return;
     if (count && hub_submit(setter->hub, pokes, count) == HUB_REFUSED)
         return;
     if (setter->looks == 0)
@@ -104,6 +108,11 @@ static void tick(void *argument)
         setter->looks++;
     else
         setter->last_minute = seconds / 60;
+}
+
+static void observe(struct peer *peer, const struct event *event)
+{
+    load_watch_observe(&((struct clock_setter *)peer)->load, event);
 }
 
 static bool finish(struct peer *peer, const struct machine *machine)
@@ -122,7 +131,9 @@ static enum exit_status open_clock(struct session *session)
         session->scenario.count)
         return EXIT_DONE;
     struct clock_setter *setter = alloc_zeroed(1, sizeof *setter);
-    *setter = (struct clock_setter){.peer.finish = finish, .hub = session->hub, .clock = clock};
+    setter->peer = (struct peer){.observe = observe, .finish = finish};
+    setter->hub = session->hub;
+    setter->clock = clock;
     peers_add(&session->peers, &setter->peer);
     tick(setter);
     if (!setter->looks)

@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include "host/log.h"
+#include "host/state/load_watch.h"
 #include "host/state/restore.h"
 #include "host/system.h"
 #include "host/ticker.h"
@@ -34,7 +35,16 @@ struct saver {
     uint64_t paid_off_ns; /* when the allowance of quick saves will be full again */
     unsigned restless_looks;
     int error; /* of the last save */
+    struct load_watch load;
 };
+
+static void observe(struct peer *peer, const struct event *event)
+{
+    struct saver *saver = (struct saver *)peer;
+    if (load_watch_observe(&saver->load, event) && saver->config->state.range_count)
+        log_message(LOG_WARNING, "a program was loaded by hand, so settings and totals are not "
+                                 "saved until the next reload or start");
+}
 
 static void copy_counters(struct saver *saver, const struct machine *machine)
 {
@@ -71,8 +81,8 @@ static bool look(struct saver *saver, uint64_t now_ns)
     const struct state_config *state = &saver->config->state;
     const struct snapshot *snapshot = hub_acquire(saver->hub);
     bool is_new = snapshot->ticket >= saver->ticket && snapshot->sequence != saver->sequence;
-    bool is_still = is_new;
-    for (size_t i = 0; is_new && i < state->range_count; i++) {
+    bool is_still = is_new, is_ours = is_new && !atomic_load(&saver->load.has_other_program);
+    for (size_t i = 0; is_ours && i < state->range_count; i++) {
         const uint8_t *bytes = snapshot->machine.memory + state->ranges[i].address;
         struct saved_range *range = &saver->saved.ranges[i];
         if (memcmp(range->bytes, bytes, range->size) == 0)
@@ -180,7 +190,9 @@ static enum exit_status open_state(struct session *session)
         return EXIT_DONE;
     }
     struct saver *saver = alloc_zeroed(1, sizeof *saver);
-    *saver = (struct saver){.peer.finish = finish, .hub = session->hub, .config = session->config};
+    saver->peer = (struct peer){.observe = observe, .finish = finish};
+    saver->hub = session->hub;
+    saver->config = session->config;
     peers_add(&session->peers, &saver->peer);
     bool is_ours = store_open(&saver->store, path, session->diag);
     free(path);
