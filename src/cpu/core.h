@@ -246,7 +246,7 @@ INLINE void decimal_adjust(struct core *core)
 INLINE void push_pair(struct core *core, unsigned pair)
 {
     push(core,
-         pair == PAIR_PSW ? (uint16_t)(core->a << 8 | get_flags(core)) : get_pair(core, pair));
+         (uint16_t)(pair == PAIR_PSW ? core->a << 8 | get_flags(core) : get_pair(core, pair)));
 }
 
 INLINE void pop_pair(struct core *core, unsigned pair)
