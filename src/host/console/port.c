@@ -48,7 +48,8 @@ static void lose_link(struct port *port)
                     port->link.settings->name, port->link.settings->path);
     link_drop(&port->link);
     port->pending_count = 0;
-    port->retry_ns = monotonic_ns() + RETRY_MS * NS_PER_MS;
+    if (port->attachment == ATTACH_DEVICE)
+        port->retry_ns = monotonic_ns() + RETRY_MS * NS_PER_MS;
 }
 
 static bool has_output(struct port *port)
@@ -155,7 +156,7 @@ static void serve(struct port *port)
         {.fd = port->bell, .events = POLLIN},
         {.fd = reads ? port->link.input : -1, .events = POLLIN},
         {.fd = has_output(port) ? port->link.output : -1, .events = POLLOUT},
-        {.fd = pauses && port->link.output < 0 ? -1 : port->link.listener, .events = POLLIN},
+        {.fd = pauses ? -1 : port->link.listener, .events = POLLIN},
     };
     poll(watched, COUNT_OF(watched), pauses || (!reads && !ignores_input(port)) ? RETRY_MS : -1);
     if (watched[0].revents)
