@@ -82,7 +82,9 @@ def test_keys_and_ctrl_c_reach_a_busy_program(work, terminal, on_terminal, comma
     terminal.expect(b">F-")
     terminal.send(b"pasted")
     wait_for(lambda: press(terminal, b"\x03") or terminal.has(b"!"), "the break")
-    terminal.expect(b">F-!pasted")
+    # A Ctrl-C that came after the break is echoed like any key.
+    terminal.expect(b"d")
+    assert b">F-!pasted" in terminal.seen.replace(b"\x03", b"")
 
 
 def cpu_seconds(process):

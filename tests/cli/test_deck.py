@@ -152,11 +152,12 @@ def test_a_recording_survives_a_kill(work):
 
 def test_a_full_disk_fails_the_run_but_does_not_stop_it(work):
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (10, 10))
+        # Room for the leader and about ten bytes.
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1350000, 1350000))
 
-    arguments = *deck(work, put(40) + " MVI M,77H\n", 'record="out.bin";'), "--dump", "2028h:1"
+    arguments = *deck(work, put(40) + " MVI M,77H\n", 'record="out.wav";'), "--dump", "2028h:1"
     result = work.command("sim", *arguments, status=1, preexec_fn=limit)
-    assert result.stdout == "2028 77\n" and "out.bin: " in result.stderr
+    assert result.stdout == "2028 77\n" and "out.wav: " in result.stderr
 
 
 def test_the_example_logs_its_inputs(work):
