@@ -77,7 +77,7 @@ static void cloudiness_is_about_the_share_of_time_that_the_sun_is_hidden(void **
 static void a_history_keeps_its_totals_and_extremes_as_it_merges(void **state)
 {
     struct history *history = alloc_zeroed(1, sizeof *history);
-    history_init(history);
+    history_begin(history);
     for (int hour = 0; hour < 24 * 500; hour++)
         history_add(history, HOUR, (double[HISTORY_CHANNELS]){hour % 24, NAN});
     assert_true(history->bin_seconds == DAY);
