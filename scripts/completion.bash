@@ -1,28 +1,39 @@
 # shellcheck shell=bash
 # Bash completion for altair-pci. Commands and options come from the program's own help.
 
+# Whether a word that is neither an option nor its value lies between the command and the cursor.
+_altair_pci_has_subcommand() {
+    local i
+    for ((i = 2; i < COMP_CWORD; i++)); do
+        case ${COMP_WORDS[i]} in
+        -c | -s | --config | --socket) ((++i < COMP_CWORD)) || return 0 ;;
+        -*) ;;
+        *) return 0 ;;
+        esac
+    done
+    return 1
+}
+
 _altair_pci_words() {
     local program=$1 command=$2 current=$3 previous=$4
     if [ "$COMP_CWORD" = 1 ] || [ "$command" = help ]; then
         "$program" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'
         echo help --help --version
-        return
+    elif [[ $current = -* ]]; then
+        "$program" "$command" --help | sed '/^Example/,$d' | grep -oE -- '--[a-z][a-z-]*'
+        echo --help
+    elif [ "$command" = ctl ] && ! _altair_pci_has_subcommand; then
+        "$program" ctl --help | sed -n '/^Example/q; s/^  \([a-z][a-z]*\) .*/\1/p'
+    else
+        case $previous in
+        --plant) echo lawn sun ;;
+        --format) echo table csv home-assistant telegraf ;;
+        --tones) echo mits early kansas-city ;;
+        --stop-bits) echo 1 2 ;;
+        tape) echo encode decode info ;;
+        cassette) echo play record rewind eject ;;
+        esac
     fi
-    case $previous in
-    --plant) echo lawn sun ;;
-    --format) echo table csv home-assistant telegraf ;;
-    --tones) echo mits early kansas-city ;;
-    --stop-bits) echo 1 2 ;;
-    *)
-        if [[ $current = -* ]]; then
-            "$program" "$command" --help | sed '/^Example/,$d' |
-                grep -oE -- '(^  (-., |    )?|\[)--[a-z-]+' | grep -oE -- '--[a-z-]+'
-            echo --help
-        elif [ "$command" = tape ] && [ "$COMP_CWORD" = 2 ]; then
-            echo encode decode info
-        fi
-        ;;
-    esac
 }
 
 # With nothing to offer, bash completes file names.
