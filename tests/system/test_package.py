@@ -32,6 +32,7 @@ SECOND_MACHINE = configuration(
     wire("relay0", 0, chip="second"),
     more="""program = { load = [ "/etc/altair-pci/second.asm" ]; };
     modbus = { listen = "127.0.0.1:502"; writes = true; };
+    panel = { }; recorder = { };
     tags = ( { name = "valid"; address = 0x200; }, { name = "year"; address = 0x201; },
              { name = "level"; address = 0x202; writable = true; } );
     state = { settings = [ "level" ]; clock = { valid = 0x200; year = 0x201; }; };""",
@@ -174,7 +175,13 @@ def test_a_named_machine_runs_beside_it_on_port_502(guest, chips, second):
     guest.run(f"{MODBUS} 10002 127.0.0.1 42")
     saved = "grep -q '^memory LEVEL .* 2A$' /var/lib/altair-pci-second/state"
     wait_for(lambda: guest.succeeds(saved), "the save", PATIENCE)
-    assert guest.run("stat -c %G:%a /run/altair-pci-second").stdout == "altair-pci:750\n"
+
+
+def test_members_of_the_group_can_operate_a_machine_and_others_cannot(guest):
+    ask = "altair-pci ctl -c /etc/altair-pci/second.conf tag level"
+    nobody = "setpriv --reuid nobody --regid nogroup"
+    assert "42" in guest.run(f"{nobody} --groups altair-pci {ask}").stdout
+    assert not guest.succeeds(f"{nobody} --clear-groups {ask}")
 
 
 def test_the_time_of_day_waits_until_the_clock_is_synchronised(guest, second):
@@ -204,6 +211,18 @@ def test_the_sandbox_admits_a_consoles_devices_and_little_else(guest, second):
         "open/x": "Read-only file system",
     }.items():
         assert f"{path}: {outcome}" in log
+
+
+def test_a_console_has_its_pseudo_terminal_and_serial_port(guest):
+    unit = Unit(guest, "altair-pci@serial")
+    link = "/run/altair-pci-serial/console"
+    board = f'{{ type = "88-2sio"; attach = "pty:{link}"; attach_b = "/dev/ttyS0"; }}'
+    guest.write("/etc/altair-pci/serial.conf", f"boards = ( {board} );")
+    unit.command("start")
+    held = guest.run(f"readlink /proc/{unit.show('MainPID')}/fd/*; test -c {link}").stdout
+    assert {"/dev/ptmx", "/dev/ttyS0"} <= set(held.split())
+    unit.command("stop")
+    guest.run("rm /etc/altair-pci/serial.conf")
 
 
 def test_a_read_only_disk_is_reported_and_control_goes_on(guest):
