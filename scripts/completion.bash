@@ -20,7 +20,8 @@ _altair_pci_words() {
         "$program" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'
         echo help --help --version
     elif [[ $current = -* ]]; then
-        "$program" "$command" --help | sed '/^Example/,$d' | grep -oE -- '--[a-z][a-z-]*'
+        "$program" "$command" --help | sed '/^Example/,$d; s/for sim --.*//' |
+            grep -oE -- '--[a-z][a-z-]*'
         echo --help
     elif [ "$command" = ctl ] && ! _altair_pci_has_subcommand; then
         "$program" ctl --help | sed -n '/^Example/q; s/^  \([a-z][a-z]*\) .*/\1/p'

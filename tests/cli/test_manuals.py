@@ -28,7 +28,7 @@ def commands():
 
 
 def options_of(command):
-    return set(re.findall(r"--[a-z][a-z-]*", help_of(command).split("\nExample")[0]))
+    return set(re.findall(r"(?<!for sim )--[a-z][a-z-]*", help_of(command).split("\nExample")[0]))
 
 
 def subcommands_of(command):
