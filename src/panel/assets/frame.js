@@ -1,0 +1,69 @@
+// What surrounds the views: the heading, the tabs, the theme and the warning of stale data.
+import { stored } from './api.js';
+import { byId, setText } from './dom.js';
+import { duration, fileName } from './format.js';
+import { age, resume, watch } from './live.js';
+
+const STALE_SECONDS = 3;
+const THEME_KEY = 'altair-pci theme';
+
+function showView() {
+  const wanted = location.hash === '#front' ? 'front' : 'process';
+  for (const view of ['process', 'front']) {
+    byId(view).hidden = view !== wanted;
+    byId(`to-${view}`).setAttribute('aria-current', view === wanted ? 'page' : 'false');
+  }
+  resume();
+}
+
+function startTheme() {
+  const root = document.documentElement;
+  const system = matchMedia('(prefers-color-scheme: dark)');
+  const systemTheme = () => (system.matches ? 'dark' : 'light');
+  const follow = () => (root.dataset.theme = stored('localStorage', THEME_KEY) || systemTheme());
+  system.addEventListener('change', follow);
+  byId('theme').addEventListener('click', () => {
+    const theme = root.dataset.theme === 'dark' ? 'light' : 'dark';
+    root.dataset.theme = theme;
+    stored('localStorage', THEME_KEY, theme === systemTheme() ? null : theme);
+  });
+  follow();
+}
+
+export function startFrame() {
+  startTheme();
+  window.addEventListener('hashchange', showView);
+  showView();
+}
+
+/** @param {string} text @param {'good' | 'bad' | ''} tone */
+export function showLink(text, tone) {
+  setText(byId('link'), text);
+  byId('link').className = `badge ${tone}`;
+}
+
+/** @param {() => boolean} isShutOut whether the panel is private and locked */
+export function watchFreshness(isShutOut) {
+  let isMachineSilent = false;
+  function judge() {
+    const isStale = age() > STALE_SECONDS && !isShutOut();
+    document.body.classList.toggle('stale', isStale);
+    byId('stale').hidden = !isStale;
+    setText(byId('stale-why'),
+      isMachineSilent ? 'The machine is not advancing.' : 'The appliance is not answering.');
+    setText(byId('stale-age'), `What you see is ${duration(age())} old.`);
+    if (!isShutOut()) showLink(isStale ? 'Stale' : 'Live', isStale ? 'bad' : 'good');
+  }
+  watch((status) => {
+    const name = status.config ? fileName(status.config).replace(/\.conf$/i, '') : 'altair-pci';
+    const speed = status.timing.speed === 1 ? '' : ` · ${status.timing.speed}× speed`;
+    // A program that sleeps between interrupts is at work.
+    const state = status.cpu.state === 'halted' && status.cpu.inte ? 'running' : status.cpu.state;
+    isMachineSilent = status.timing.age_s > STALE_SECONDS;
+    setText(byId('name'), name);
+    setText(byId('summary'), `8080 ${state} · up ${duration(status.time_s)}${speed}`);
+    document.title = `${status.alarms.length ? 'Alarm: ' : ''}${name} · altair-pci`;
+    judge();
+  });
+  setInterval(judge, 500);
+}

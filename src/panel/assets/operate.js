@@ -1,0 +1,38 @@
+// Carries out the operator's changes in the order given, and reports a refusal.
+import { ask, errorText, needsToken } from './api.js';
+import { byId } from './dom.js';
+import { refresh } from './live.js';
+import { askForToken } from './unlock.js';
+
+const TOAST_MS = 6000;
+
+let queue = Promise.resolve(true);
+let toastTimer = 0;
+
+/** @param {string} text */
+export function toast(text) {
+  byId('toast').textContent = text;
+  clearTimeout(toastTimer);
+  toastTimer = window.setTimeout(() => (byId('toast').textContent = ''), TOAST_MS);
+}
+
+/**
+ * The task starts with the page showing all earlier changes.
+ * @param {() => Promise<unknown>} task @param {(text: string) => void} report
+ * @returns {Promise<boolean>} whether it was done
+ */
+export function operate(task, report = toast) {
+  queue = queue.then(task).then(() => refresh().then(() => true, () => true), (error) => {
+    if (needsToken(error)) askForToken('Nothing was changed: a change needs the token.');
+    else report(errorText(error));
+    return false;
+  });
+  return queue;
+}
+
+/** @param {import('./types.js').Action} action @param {(text: string) => void} [report] */
+export const change = (action, report) => operate(() => ask(action), report);
+
+/** @param {string} name an input's @param {() => number} level its level when the turn comes */
+export const toggleInput = (name, level) =>
+  operate(() => ask({ action: 'set_input', signal: name, level: level() ? 0 : 1 }));

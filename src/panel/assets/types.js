@@ -1,0 +1,76 @@
+// The shapes of the API's replies. See docs/api.md.
+
+/**
+ * @typedef {object} Signal
+ * @property {string} name
+ * @property {?string} label
+ * @property {?string} board
+ * @property {'input' | 'output'} direction
+ * @property {number} level
+ * @property {boolean} gpio
+ * @property {number} since_s
+ * @property {number} [asked]
+ * @property {string} [reason]
+ * @property {?{level: number, left_s: number}} [override]
+ * @property {?number} [max_on_s]
+ *
+ * @typedef {object} Tag
+ * @property {string} name
+ * @property {?string} label
+ * @property {?string} unit
+ * @property {number} value
+ * @property {boolean} writable
+ * @property {number} min
+ * @property {number} max
+ *
+ * @typedef {Record<'pc' | 'sp' | 'a' | 'f' | 'bc' | 'de' | 'hl' | 'data', number> &
+ *   Record<'inte' | 'halted' | 'int', boolean> &
+ *   {state: 'running' | 'halted' | 'stopped'}} Cpu
+ *
+ * @typedef {object} Status
+ * @property {?string} config
+ * @property {number} sequence
+ * @property {number} time_s
+ * @property {Cpu} cpu
+ * @property {Signal[]} signals
+ * @property {Tag[]} tags
+ * @property {{holding: boolean}} guard
+ * @property {{kind: string, text: string}[]} alarms
+ * @property {{age_s: number, speed: number}} timing
+ *
+ * @typedef {object} About
+ * @property {string} run
+ * @property {boolean} may_change
+ * @property {string[]} lines
+ * @property {string[]} decks
+ * @property {boolean} tapes
+ * @property {boolean} video
+ * @property {boolean} plant
+ * @property {string[]} simulated
+ * @property {{port: number, in: ?string, out: ?string}[]} ports
+ * @property {{address: number, size: number}[]} rom
+ *
+ * @typedef {{name: string, from_s: number, level: number, changes: [number, number][]}} Trace
+ * @typedef {{time_s: number, kind: string, signal?: string, reason?: string, level?: number,
+ *   for_s?: number}} Note
+ * @typedef {{time_s: number, signals: Trace[], events: Note[]}} Timeline
+ *
+ * @typedef {{address: number, label: ?string, bytes: number[], text: string}} Instruction
+ *
+ * @typedef {{name: string, play: ?string, record: ?string, motor: boolean, moving: boolean,
+ *   at_end: boolean, position_s: number, played: number, damaged: number, recorded: number,
+ *   error: ?string}} Deck
+ *
+ * @typedef {{elevation: number, azimuth: number}} Bearing
+ * @typedef {{sun: Bearing, cloud: number, beam_w_m2: number, rain_mm_h: number,
+ *   wind_m_s: number, temperature_c: number}} Weather
+ * @typedef {{zones: {moisture: number, sprinkling: boolean}[], band_low: number,
+ *   ditch_has_water: boolean, premium_rate: boolean, mains_l: number, ditch_l: number}} Lawn
+ * @typedef {{panel: Bearing, centre: number, reach: number, error: number,
+ *   caught_w_m2: number}} Tracker
+ * @typedef {{time: string, weather: Weather, lawn: ?Lawn, tracker: ?Tracker}} Plant
+ *
+ * @typedef {{action: string} & Record<string, unknown>} Action
+ */
+
+export {};
