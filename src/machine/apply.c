@@ -105,6 +105,11 @@ static void apply_control(struct machine *machine, struct event event)
     } else {
         if (machine->stopped && event.kind == EVENT_RUN && !machine->breakpoints.only_pause)
             breakpoints_let_pass(machine);
+        /* The outputs stay safe, but the program has its full time again before any reset. */
+        if (machine->stopped && event.kind == EVENT_RUN && machine->guard.starved) {
+            machine->guard.last_feed = machine->now;
+            machine->guard.unsettled = true;
+        }
         machine->breakpoints.owns_stop &= event.kind == EVENT_STEP;
         machine->stopped = event.kind != EVENT_RUN;
         if (event.kind == EVENT_STEP) {

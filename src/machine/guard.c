@@ -90,12 +90,14 @@ static void check_watchdog(struct machine *machine)
 {
     const struct guard_spec *rules = &machine->spec->guard;
     struct guard *guard = &machine->guard;
-    if (!rules->watchdog_time || guard->wants_reset || (guard->starved && !rules->watchdog_resets))
+    /* A reset would take the program counter from under whoever is at the front panel. */
+    bool resets = rules->watchdog_resets && !machine->stopped;
+    if (!rules->watchdog_time || guard->wants_reset || (guard->starved && !resets))
         return;
     if (is_still_before(machine, guard->last_feed + rules->watchdog_time + guard->lost))
         return;
     guard->starved = true;
-    guard->wants_reset = rules->watchdog_resets;
+    guard->wants_reset = resets;
     trip(machine, NO_SIGNAL, GUARD_WATCHDOG);
 }
 

@@ -126,6 +126,14 @@ def test_the_watchdog_can_reset_a_program_that_has_hung(work):
     assert outcome.of("pci0.relay0") == [(51, 1), (1051, 0), (1102, 1), (2102, 0), (2153, 1)]
 
 
+def test_the_watchdog_does_not_reset_a_machine_that_an_operator_has_stopped(work):
+    source = " MVI A,255 ! OUT 103Q ! MVI A,4 ! OUT 102Q ! MVI A,1 ! OUT 103Q\nHUNG: JMP HUNG"
+    config = 'guard = { watchdog = { time = "1000T"; reset = true; }; };'
+    scenario = "501T stop\n5000T run\n"
+    outcome = sim_source(work, source, "--for", "6500T", config=config, scenario=scenario)
+    assert outcome.of("pci0.relay0") == [(51, 1), (1051, 0), (6051, 1)]
+
+
 def test_trips_are_logged_at_most_once_a_minute_and_all_are_counted(work):
     flicker = [f"{2 + n / 2} r1 {1 - n % 2}" for n in range(180)]
     lines = guarded(work, INTERLOCK, "1 r0 1", *flicker).stderr.splitlines()
