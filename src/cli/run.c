@@ -114,7 +114,6 @@ static enum exit_status control(struct run *run, struct session *session,
     enum exit_status status = open_lines(run, session, &gpio);
     if (status != EXIT_DONE)
         return status;
-    footprint_shed_libraries();
     struct loop *loop = loop_start(session, gpio);
     bool ran = loop, ok = ran;
     if (ran) {
@@ -172,6 +171,7 @@ static enum exit_status run_until_ended(const struct session_options *options)
 static enum exit_status run_main(int argc, char **argv)
 {
     struct session_options options;
+    footprint_shed_libraries();
     enum exit_status status = session_options_parse(&options, argc, argv);
     if (status == EXIT_DONE && !log_start()) {
         status = EXIT_FAULT;

@@ -15,6 +15,8 @@ $(BUILD)/src/panel/assets.o tidy/src/panel/assets.c: $(BUILD)/panel_assets.h
 .PHONY: lint-panel
 lint: lint-panel
 
+# NODE_PATH lets a Node that is not Debian's find Debian's modules.
 lint-panel:
-	eslint --no-eslintrc --max-warnings 0 --config src/panel/eslintrc.json src/panel/assets
+	NODE_PATH=/usr/share/nodejs:/usr/lib/nodejs eslint --format unix --max-warnings 0 \
+		--no-eslintrc --config src/panel/eslintrc.json src/panel/assets
 	tsc --project src/panel/tsconfig.json

@@ -12,7 +12,10 @@ import { Switches } from './switches.js';
 const PADDLES = [['stop', 'run'], ['single step'], ['examine', 'examine next'],
   ['deposit', 'deposit next'], ['reset']];
 
-/** Octal may be split into bytes, as in 017,000. @param {string} text @returns {number} or NaN */
+/**
+ * Octal may be split into bytes, as in 017,000.
+ * @param {string} text @returns {number} or NaN
+ */
 function parseSwitches(text) {
   const split = /^([0-3]?[0-7]{1,2})[, ]([0-3][0-7]{2})$/.exec(text);
   if (radix() === 8 && split) return parseInt(split[1], 8) << 8 | parseInt(split[2], 8);
@@ -30,6 +33,7 @@ function startReadout(switches) {
     field.select();
   });
   watch(({ cpu }) => {
+    setText(byId('halt-note'), cpu.state === 'halted' ? 'A halt lights every bus lamp.' : '');
     field.placeholder = word(switches.value, radix());
     setText(byId('readout'), `Address ${word(cpu.pc, radix())}  Data ${byte(cpu.data, radix())}  ` +
       `Switches ${word(switches.value, radix())}`);

@@ -40,7 +40,10 @@ async function type(text) {
   return true;
 }
 
-/** Tab, copying and the browser's other shortcuts are left alone. @param {KeyboardEvent} event */
+/**
+ * Tab, copying and the browser's other shortcuts are left alone.
+ * @param {KeyboardEvent} event
+ */
 function keyText(event) {
   if (event.metaKey || (event.altKey && !event.ctrlKey)) return '';
   if (event.ctrlKey && !event.altKey) {

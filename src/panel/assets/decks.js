@@ -59,7 +59,8 @@ export function startDecks(about) {
       change({ action: 'cassette', deck, command: word });
     const [state, motor] = [make('span'), make('small')];
     const element = make('div', { class: 'deck' },
-      make('div', { class: 'line' }, cassettePicture(), make('div', { class: 'what' }, state, motor)),
+      make('div', { class: 'line' }, cassettePicture(),
+        make('div', { class: 'what' }, state, motor)),
       make('div', { class: 'line' }, button('Rewind', command('rewind'), { class: 'rewind' }),
         button('Eject', command('eject'), { class: 'eject' })),
       ...(about.tapes ? shelf(deck) : [make('small', {},

@@ -1,6 +1,9 @@
 // Times, numbers and names as people read them.
 
-/** In its two largest units. @param {number} seconds */
+/**
+ * In its two largest units.
+ * @param {number} seconds
+ */
 export function duration(seconds) {
   const whole = Math.max(0, Math.round(seconds));
   /** @type {[number, string][]} */

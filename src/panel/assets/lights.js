@@ -5,10 +5,16 @@ import { watch } from './live.js';
 
 const STATUS = ['INTE', 'PROT', 'MEMR', 'INP', 'M1', 'OUT', 'HLTA', 'STACK', 'WO', 'INT'];
 
-/** From the highest down. @param {number} top */
+/**
+ * From the highest down.
+ * @param {number} top
+ */
 export const eightBits = (top) => Array.from({ length: 8 }, (_, i) => top - i);
 
-/** The panel groups its bits in threes, for octal. @param {number} bit */
+/**
+ * The panel groups its bits in threes, for octal.
+ * @param {number} bit
+ */
 export const octalGap = (bit) => (bit % 3 === 2 ? 'gap' : '');
 
 /**
@@ -37,7 +43,8 @@ export function makeLights(about) {
   function light(name, gap = '') {
     const lamp = make('i', { class: 'led', role: 'img', 'data-light': name });
     lamps.set(name, lamp);
-    return make('div', { class: `cell ${gap}` }, make('span', { 'aria-hidden': 'true' }, name), lamp);
+    return make('div', { class: `cell ${gap}` },
+      make('span', { 'aria-hidden': 'true' }, name), lamp);
   }
   /** @param {string} area @param {string} name @param {HTMLElement[]} cells */
   const bank = (area, name, cells) =>

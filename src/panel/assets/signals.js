@@ -7,7 +7,10 @@ import { openOverride } from './override.js';
 
 /** @typedef {import('./types.js').Signal} Signal */
 
-/** What is asked against what is driven, and why; '' if nothing stands between. @param {Signal} s */
+/**
+ * What is asked against what is driven, and why; '' if nothing stands between.
+ * @param {Signal} s
+ */
 function explanation(s) {
   const isGuarded = s.reason && s.reason !== 'none' && s.reason !== 'override';
   if (!isGuarded && !s.override) return '';
@@ -41,8 +44,8 @@ function inputControls(first, now) {
   return [toggle];
 }
 
-/** @param {Signal} first @param {string[]} simulated */
-function signalRow(first, simulated) {
+/** @param {Signal} first */
+function signalRow(first) {
   const index = present().signals.indexOf(first);
   const now = () => present().signals[index];
   const lamp = make('span', { class: 'lamp' });
@@ -55,8 +58,7 @@ function signalRow(first, simulated) {
     const signal = now();
     lamp.classList.toggle('on', signal.level !== 0);
     setText(lamp, levelName(signal.name, signal.level));
-    setText(detail, [signal.label && signal.name, `for ${duration(signal.since_s)}`,
-      simulated.includes(signal.name) && 'simulated'].filter(Boolean).join(' · '));
+    setText(detail, `${signal.label ? `${signal.name} · ` : ''}for ${duration(signal.since_s)}`);
     setText(why, explanation(signal));
   });
   return row;
@@ -65,15 +67,19 @@ function signalRow(first, simulated) {
 /** @param {Signal} signal */
 const isTerminal = (signal) => /\.(relay|in)\d$/.test(signal.name);
 
-/** Those that the owner has named come first, and the rest are folded away. */
-export function startSignals(/** @type {import('./types.js').About} */ about) {
+/**
+ * Those that the owner has named come first, and the rest are folded away.
+ * @param {import('./types.js').About} about
+ */
+export function startSignals(about) {
+  if (about.simulated.length) setText(byId('inputs-note'), 'the plant sets these too');
   for (const direction of ['output', 'input']) {
     const all = present().signals.filter((s) => s.direction === direction && s.name !== 'switches');
     const hasLabels = all.some((signal) => signal.label);
     const chief = all.filter((s) => (hasLabels ? s.label : s.gpio || isTerminal(s)));
     const others = all.filter((signal) => !chief.includes(signal));
     const [shown, folded] = [chief, others].map((signals) =>
-      make('ul', { class: 'rows' }, ...signals.map((s) => signalRow(s, about.simulated))));
+      make('ul', { class: 'rows' }, ...signals.map(signalRow)));
     const summary = make('summary');
     const card = byId(`${direction}s`);
     card.hidden = all.length === 0;

@@ -19,11 +19,11 @@ export const skyY = (elevation) => HORIZON - elevation * (HORIZON - 18) / 90;
 export function addSky(picture) {
   const air = shape('rect', { width: WIDTH, height: HORIZON + 1 });
   const stars = shape('g', { fill: '#fff' }, ...Array.from({ length: 40 }, (_, i) =>
-    shape('circle', { cx: (i * 197 + 23) % WIDTH, cy: (i * i * 31 + 9) % 120, r: 0.6 + i % 3 / 4 })));
+    shape('circle', { cx: i * 16 + i * i % 13, cy: (i ** 3 * 29 + 9) % 127, r: 0.6 + i % 3 / 4 })));
   const sun = shape('g', { fill: '#ffd75e' },
     shape('circle', { r: 23, opacity: 0.3 }), shape('circle', { r: 15 }));
   const clouds = [[90, 44], [480, 34], [270, 62], [570, 78], [370, 30], [180, 28]].map(([x, y]) =>
-    shape('path', { transform: `translate(${x} ${y})`, opacity: 0.85,
+    shape('path', { transform: `translate(${x} ${y})`,
       d: 'M-34 12a13 13 0 0 1 4-25a20 20 0 0 1 36-6a15 15 0 0 1 23 9a11 11 0 0 1 3 22z' }));
   const rain = shape('path', { class: 'water', stroke: '#d5e8ff', 'stroke-dasharray': '5 15',
     d: Array.from({ length: 32 }, (_, i) => `M${i * 21} ${40 + i * 37 % 30}l-18 110`).join('') });

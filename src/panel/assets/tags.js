@@ -6,7 +6,10 @@ import { change } from './operate.js';
 
 /** @typedef {import('./types.js').Tag} Tag */
 
-/** The live value never writes over one that is being typed. @param {Tag} tag @param {number} at */
+/**
+ * The live value never writes over one that is being typed.
+ * @param {Tag} tag @param {number} at
+ */
 function editor(tag, at) {
   const field = make('input', { type: 'number', min: tag.min, max: tag.max, required: '',
     'aria-label': title(tag) });

@@ -22,5 +22,6 @@ function runsOfText({ columns, bytes }) {
 /** @param {import('./types.js').About} about */
 export function startVideo(about) {
   byId('video').hidden = !about.video;
-  poll(byId('video'), 200, async () => show(byId('video-text'), await request('video'), runsOfText));
+  poll(byId('video'), 200, async () =>
+    show(byId('video-text'), await request('video'), runsOfText));
 }
