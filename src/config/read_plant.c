@@ -1,5 +1,6 @@
 /* The `plant` key. It has no effect without --plant. */
 #include <ctype.h>
+#include <stdlib.h>
 
 #include "config/groups.h"
 #include "plants/calendar.h"
@@ -7,44 +8,51 @@
 #define FIRST_YEAR 1950
 #define LAST_YEAR 2100
 
-/* Reads the numbers of a text shaped like `pattern`, where 0 stands for a digit. */
-static bool read_fields(const char *text, const char *pattern, int *const fields[])
+/* In `shape`, 0 stands for any digit. */
+static bool has_shape(const char *text, const char *shape)
 {
-    int number = 0;
-    for (;; text++, pattern++) {
-        if (*pattern == '0' && isdigit((unsigned char)*text)) {
-            number = number * 10 + *text - '0';
-            continue;
-        }
-        if (*text != *pattern)
-            return false;
-        **fields++ = number;
-        number = 0;
-        if (!*pattern)
-            return true;
+    while (*shape && (*shape == '0' ? isdigit((unsigned char)*text) : *text == *shape)) {
+        text++;
+        shape++;
     }
+    return !*text && !*shape;
 }
 
-static bool is_real_date(struct calendar_time time)
+static int digits_at(const char *text)
 {
-    return time.year >= FIRST_YEAR && time.year <= LAST_YEAR && time.month >= 1 &&
-           time.month <= 12 && calendar_time(calendar_seconds(time)).month == time.month;
+    return (int)strtol(text, NULL, 10);
+}
+
+static bool parse_date(const char *text, struct calendar_time *time)
+{
+    if (!has_shape(text, "0000-00-00"))
+        return false;
+    struct calendar_time date = {
+        .year = digits_at(text), .month = digits_at(text + 5), .day = digits_at(text + 8)};
+    if (date.year < FIRST_YEAR || date.year > LAST_YEAR || date.month < 1 || date.month > 12 ||
+        calendar_time(calendar_seconds(date)).month != date.month)
+        return false;
+    *time = date;
+    return true;
+}
+
+static bool parse_time(const char *text, struct calendar_time *time)
+{
+    if (!has_shape(text, "00:00"))
+        return false;
+    time->hour = digits_at(text);
+    time->minute = digits_at(text + 3);
+    return time->hour < 24 && time->minute < 60;
 }
 
 static void read_start(struct plant_settings *settings, struct value date, struct value hour)
 {
     struct calendar_time start = calendar_time(settings->start);
     const char *text = NULL;
-    if (value_text(date, &text) &&
-        !(read_fields(text, "0000-00-00", (int *[]){&start.year, &start.month, &start.day}) &&
-          is_real_date(start))) {
+    if (value_text(date, &text) && !parse_date(text, &start))
         value_error(date, "'%s' is not a date from %d to %d; write it like \"1977-06-21\"", text,
                     FIRST_YEAR, LAST_YEAR);
-        return;
-    }
-    if (value_text(hour, &text) &&
-        !(read_fields(text, "00:00", (int *[]){&start.hour, &start.minute}) && start.hour < 24 &&
-          start.minute < 60))
+    if (value_text(hour, &text) && !parse_time(text, &start))
         value_error(hour, "'%s' is not a time of day; write it like \"06:30\"", text);
     settings->start = calendar_seconds(start);
 }

@@ -200,3 +200,10 @@ def test_two_kilobytes_of_memory_are_enough(work, name):
     small = copy_of(work, name)
     small.write_text("machine = { ram = 2048; };\n" + small.read_text())
     assert log(small) == log(ETC / f"{name}.conf") != ""
+
+
+def test_the_longest_turn_trips_no_guard(work):
+    scenario = work.write("long.scenario", "0s poke RUNMIN 30 1 240\n0s pci0.in0 1\n")
+    result, timeline = traced(work, ETC / "sprinkler.conf", 1, "--scenario", scenario)
+    assert result.stderr == ""
+    assert [round(end - start) for start, end in timeline.spans("relay0")] == [1800] * 8
