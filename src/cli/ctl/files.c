@@ -6,6 +6,7 @@
 
 #include "asm/load.h"
 #include "cli/ctl/ctl.h"
+#include "formats/file.h"
 #include "formats/replace.h"
 #include "host/control/socket.h"
 #include "host/recorder/archive.h"
@@ -118,6 +119,20 @@ bool ctl_cassette(struct ctl *ctl)
     return true;
 }
 
+/* Where the packaged service that runs this file keeps its state, to be freed; or NULL. */
+static char *service_state_folder(const char *config)
+{
+    const char *slash = config ? strrchr(config, '/') : NULL, *name = slash ? slash + 1 : config;
+    if (!config || path_same_file(config, "/etc/altair-pci/altair-pci.conf"))
+        return alloc_string("/var/lib/altair-pci");
+    char *installed = alloc_format("/etc/altair-pci/%s", name);
+    bool is_instance = path_has_extension(name, ".conf") && path_same_file(config, installed);
+    free(installed);
+    return is_instance
+               ? alloc_format("/var/lib/altair-pci-%.*s", (int)(strrchr(name, '.') - name), name)
+               : NULL;
+}
+
 /* With no appliance running, what it saved is still to be had. */
 static char *saved_recording(struct ctl *ctl)
 {
@@ -125,14 +140,16 @@ static char *saved_recording(struct ctl *ctl)
         ctl->config ? config_load(&(struct config_request){.path = ctl->config}, &ctl->diag) : NULL;
     if (ctl->config && !config)
         return NULL;
-    char *folder = archive_folder(config ? &config->recorder : NULL, "/var/lib/altair-pci");
-    char *text = archive_export_folder(folder);
+    char *state = service_state_folder(ctl->config);
+    char *folder = archive_folder(config ? &config->recorder : NULL, state);
+    char *text = folder ? archive_export_folder(folder) : NULL;
     if (text)
         diag_warning(&ctl->diag, NOWHERE, "no appliance is running; this is what it saved in %s",
                      folder);
     else
         ctl_error(ctl, EXIT_FAULT, "no appliance is running, and %s has no recording to read",
-                  folder);
+                  folder ? folder : "that configuration");
+    free(state);
     free(folder);
     config_free(config);
     return text;

@@ -86,7 +86,7 @@ char *ctl_find_socket(struct ctl *ctl, bool may_be_absent)
         for (size_t i = 0; i < found.count; i++)
             if (is_meant(ctl, &found.all[i]))
                 print_appliance(stderr, &found.all[i]);
-    } else if (!socket && !may_be_absent) {
+    } else if (!socket && (!may_be_absent || found.forbidden)) {
         report_none(ctl, &found);
     }
     appliances_free(&found);

@@ -52,7 +52,7 @@ struct server {
     uint32_t *tag_values;
 };
 
-void *server_serve(void *server);
+void *server_serve(void *argument);
 
 /* Queues a message, and frees it. */
 void client_send(struct client *client, json_t *message);

@@ -14,7 +14,7 @@
 
 static const char *next_line(const char *line)
 {
-    return strchr(line, '\n') + 1;
+    return line + strcspn(line, "\n") + 1;
 }
 
 static struct place place_of(const struct replay *replay, unsigned line)
