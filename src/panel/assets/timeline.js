@@ -15,11 +15,12 @@ const HIGH = 3;
  */
 function traceRow(trace, signal, x) {
   const y = (/** @type {number} */ level) => (level ? HIGH : LOW);
+  const count = trace.changes.length;
   const start = x(trace.from_s);
   const steps = trace.changes.map(([at, level]) => `H${x(at)}V${y(level)}`).join('');
   const line = `M${start} ${y(trace.level)}${steps}H${WIDTH}`;
   const picture = shape('svg', { viewBox: `0 0 ${WIDTH} 20`, preserveAspectRatio: 'none',
-    role: 'img', 'aria-label': `${trace.changes.length} changes` },
+    role: 'img', 'aria-label': `${count} change${count === 1 ? '' : 's'}` },
   shape('path', { class: 'area', d: `${line}V${LOW}H${start}Z` }),
   shape('path', { class: 'edge', d: line }));
   if (start > 1) {
