@@ -78,6 +78,7 @@ static bool edit_line(struct prompt *prompt)
         if (!line && (!interrupted || terminated))
             return false;
     }
+    interrupted = terminated;
     snprintf(prompt->line, sizeof prompt->line, "%.*s", (int)strcspn(line, "\r\n"), line);
     if (*prompt->line)
         history(prompt->history, &event, H_ENTER, prompt->line);

@@ -161,6 +161,7 @@ def test_editing_history_and_ctrl_c_on_a_terminal(work, command):
     with Terminal(work, *arguments) as terminal:
         enter("bogus\r", "unknown command")
         enter("half typed", "typed")
+        terminal.wait_until_reading()
         terminal.send("\x03")
         enter("b 0x9000\r", "1: break 9000H")
         enter("c\r", "\n")

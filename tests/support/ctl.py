@@ -6,6 +6,7 @@ import pty
 import select
 import socket
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -173,6 +174,11 @@ class Terminal:
 
     def send(self, keys):
         os.write(self.master, keys.encode())
+
+    def wait_until_reading(self):
+        """A signal that comes just before a read does not interrupt it."""
+        stat = Path(f"/proc/{self.process.pid}/stat")
+        wait_for(lambda: ") S " in stat.read_text(), "it to wait for a key")
 
     def expect(self, text):
         """Waits for the text, and gives all that was shown up to its end."""
