@@ -20,7 +20,7 @@ _altair_pci_words() {
         "$program" --help | sed -n '/^Commands:/,/^$/s/^  \([a-z]*\) .*/\1/p'
         echo help --help --version
     elif [[ $current = -* ]]; then
-        "$program" "$command" --help | sed '/^Example/,$d; s/for sim --.*//' |
+        "$program" "$command" --help | sed -nE '/^Example/q; s/for sim --.*//; /^(Usage:| )/p' |
             grep -oE -- '--[a-z][a-z-]*'
         echo --help
     elif [ "$command" = ctl ] && ! _altair_pci_has_subcommand; then

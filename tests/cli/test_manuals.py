@@ -28,7 +28,9 @@ def commands():
 
 
 def options_of(command):
-    return set(re.findall(r"(?<!for sim )--[a-z][a-z-]*", help_of(command).split("\nExample")[0]))
+    """Those in its usage and its lists; prose may speak of other commands' options."""
+    listed = re.findall(r"^(?:Usage:| ).*", help_of(command).split("\nExample")[0], re.M)
+    return set(re.findall(r"(?<!for sim )--[a-z][a-z-]*", "\n".join(listed)))
 
 
 def subcommands_of(command):
