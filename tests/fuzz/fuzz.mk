@@ -9,8 +9,7 @@ FUZZ_SECONDS ?= 60
 # The library is built once more, in a folder of its own, with libFuzzer's instrumentation.
 fuzz-programs:
 	@$(MAKE) --no-print-directory fuzz-here CC=$(FUZZ_CC) BUILD=$(FUZZ_BUILD) \
-		SANITIZE=address,undefined CFLAGS='-O1 -gline-tables-only -fsanitize=fuzzer-no-link' \
-		WARNINGS=-w
+		SANITIZE=address,undefined CFLAGS='$$(FUZZ_CFLAGS)' WARNINGS=-w
 
 fuzz: fuzz-programs
 	@for name in $(FUZZ); do \
@@ -23,12 +22,13 @@ test-fuzz: fuzz-programs
 
 # The rest is for the inner make.
 FUZZ_PROGRAMS := $(FUZZ_TARGETS:%=$(BUILD)/fuzz_%)
-FUZZ_SUPPORT := $(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/fuzz/support/*.c))
+FUZZ_SUPPORT := $(patsubst %,$(BUILD)/tests/fuzz/support/%.o,harness files play programs)
 
 # Fuzzed input names files. In the fuzzers' copy of the library these calls go to
 # support/files.c, which has only files in memory, and the forbidden ones end the run.
-FUZZ_CONFINED_CALLS := open64 stat64 lstat64 access realpath
-FUZZ_FORBIDDEN_CALLS := fopen64 openat64 opendir glob64 mkdir rename renameat unlink unlinkat \
+# The last three only save time.
+FUZZ_CONFINED_CALLS := open64 stat64 lstat64 access realpath opendir nanosleep calloc free
+FUZZ_FORBIDDEN_CALLS := fopen64 openat64 fstatat64 scandir64 readlink glob64 mkdir rename renameat unlink unlinkat \
 	link symlink chmod chown socket socketpair getaddrinfo posix_openpt fork
 
 fuzz-here: $(FUZZ_PROGRAMS) $(PROGRAM)
@@ -39,14 +39,19 @@ $(BUILD)/confined.a: $(ARCHIVE) tests/fuzz/fuzz.mk
 		--redefine-sym $(name)=confined_$(name)) $< $@
 
 $(FUZZ_PROGRAMS): $(BUILD)/%: $(BUILD)/tests/fuzz/%.o $(FUZZ_SUPPORT) $(BUILD)/confined.a
-	@$(LINK) -fsanitize=fuzzer -o $@ $^ $(PROJECT_LIBS) $(LDLIBS) \
+	@$(LINK) -fsanitize=fuzzer -o $@ $(filter %.o,$^) $(BUILD)/confined.a \
+		$(PROJECT_LIBS) $(LDLIBS) -Wl,--wrap=log_message \
 		$(FUZZ_FORBIDDEN_CALLS:%=-Wl,--defsym=confined_%=confined_forbidden)
+
+$(BUILD)/fuzz_control $(BUILD)/fuzz_http: $(BUILD)/tests/fuzz/support/appliance.o
 
 $(BUILD)/tests/fuzz/%.o: PROJECT_CPPFLAGS += -Itests/fuzz
 tidy/tests/fuzz/%: PROJECT_CPPFLAGS += -Itests/fuzz
 
-# Tracing comparisons slows these inner loops manyfold, and they compare nothing worth learning.
-$(BUILD)/src/cpu/%.o $(BUILD)/src/formats/cassette/%.o $(BUILD)/src/util/%.o: PROJECT_CPPFLAGS += \
-	$(if $(findstring fuzzer,$(CFLAGS)),-fno-sanitize-coverage=trace-cmp)
+# Tracing comparisons finds the magic numbers of binary formats. Elsewhere it only halves the speed.
+FUZZ_TRACED := src/host/modbus/% src/host/console/telnet.c src/formats/mits_tape.c \
+	src/formats/number.c src/formats/cassette/csave.c src/formats/cassette/reader.c
+FUZZ_CFLAGS = -O1 -gline-tables-only -fsanitize=fuzzer-no-link \
+	$(if $(filter $(FUZZ_TRACED),$<),,-fno-sanitize-coverage=trace-cmp)
 
 -include $(wildcard $(BUILD)/tests/fuzz/*.d $(BUILD)/tests/fuzz/*/*.d)

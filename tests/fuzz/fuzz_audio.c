@@ -107,6 +107,8 @@ static void play_recipe(const uint8_t *bytes, size_t size)
     struct tally tally = {0};
     for (struct cassette_byte byte; demodulator_next(demodulator, &byte);)
         tally_byte(&tally, &byte);
+    if (tally.bytes > tally.damaged)
+        harness_accept();
     verify_report(&tally, demodulator_report(demodulator));
     demodulator_free(demodulator);
 }

@@ -84,6 +84,7 @@ static void verify_reply(const struct request *request)
                 ((request->function | 0x80) << 8 | request->exception));
         return;
     }
+    harness_accept();
     REQUIRE(sent[MBAP_SIZE] == request->function || request->function == FC_IDENTIFY);
     unsigned count = request->read.count;
     unsigned bytes = request->space == SPACE_REGISTERS ? 2 * count : (count + 7) / 8;

@@ -1,21 +1,53 @@
-/* Saved state. What is accepted is written again, and must read back the same. */
+/* What the appliance saves: its state, or a flight recording, which is known by its heading. */
 #include <stdlib.h>
 #include <string.h>
 
+#include "formats/recording/recording.h"
 #include "host/state/saved.h"
+#include "support/files.h"
 #include "support/harness.h"
+#include "support/play.h"
 #include "util/crc32.h"
 
 #define CRC_LINE_SIZE (sizeof "crc32 01234567\n" - 1)
+#define REPLAYED_STATES 5000
+
+static bool starts_with(const uint8_t *bytes, size_t size, const char *word)
+{
+    return size >= strlen(word) && memcmp(bytes, word, strlen(word)) == 0;
+}
+
+static void repair_line(uint8_t *line, size_t length, const char *word, uint32_t crc)
+{
+    char digits[10];
+    snprintf(digits, sizeof digits, "%08X\n", (unsigned)crc);
+    if (starts_with(line, length, word) && length == strlen(word) + strlen(digits))
+        memcpy(line + strlen(word), digits, length - strlen(word));
+}
+
+static void repair_recording(uint8_t *bytes, size_t size)
+{
+    uint32_t crc = 0, last_crc = 0;
+    for (uint8_t *line = bytes, *end; (end = memchr(line, '\n', size - (size_t)(line - bytes)));
+         line = end + 1) {
+        size_t length = (size_t)(end + 1 - line);
+        if (starts_with(line, length, RECORDING_HEADING)) {
+            last_crc = crc;
+            crc = 0;
+        }
+        repair_line(line, length, "check ", crc);
+        repair_line(line, length, "follows ", last_crc);
+        crc = crc32_add(crc, line, length);
+    }
+}
 
 void target_repair(uint8_t *bytes, size_t size)
 {
-    char line[CRC_LINE_SIZE + 1];
-    if (size < CRC_LINE_SIZE)
-        return;
-    size -= CRC_LINE_SIZE;
-    snprintf(line, sizeof line, "crc32 %08X\n", (unsigned)crc32_add(0, bytes, size));
-    memcpy(bytes + size, line, CRC_LINE_SIZE);
+    if (starts_with(bytes, size, RECORDING_HEADING))
+        repair_recording(bytes, size);
+    else if (size >= CRC_LINE_SIZE)
+        repair_line(bytes + size - CRC_LINE_SIZE, CRC_LINE_SIZE, "crc32 ",
+                    crc32_add(0, bytes, size - CRC_LINE_SIZE));
 }
 
 static void verify_same(const struct saved *one, const struct saved *other)
@@ -46,7 +78,8 @@ static void verify_damage_is_seen(const uint8_t *bytes, size_t size)
     free(damaged);
 }
 
-void target_run(const uint8_t *bytes, size_t size)
+/* What is accepted is written again, and must read back the same. */
+static void read_state(const uint8_t *bytes, size_t size)
 {
     struct saved saved, again;
     if (!messages_verify(saved_parse(&saved, "input", bytes, size, messages_begin()))) {
@@ -54,6 +87,7 @@ void target_run(const uint8_t *bytes, size_t size)
         return;
     }
     REQUIRE(saved.program[0] && !strpbrk(saved.program, "./"));
+    harness_accept();
     char *text = saved_format(&saved);
     REQUIRE(saved_parse(&again, "written", (uint8_t *)text, strlen(text), messages_begin()));
     verify_same(&saved, &again);
@@ -61,4 +95,24 @@ void target_run(const uint8_t *bytes, size_t size)
     free(text);
     saved_free(&again);
     saved_free(&saved);
+}
+
+static void replay(const uint8_t *bytes, size_t size)
+{
+    static const struct part *const no_parts[] = {NULL};
+    struct session_options options = {.replay = "input"};
+    struct session session = {.options = &options, .diag = messages_begin()};
+    size_t sound = recording_sound_length((const char *)bytes, size);
+    REQUIRE(sound <= size && recording_sound_length((const char *)bytes, sound) == sound);
+    files_put("input", bytes, size);
+    bool opens = messages_verify(session_open(&session, no_parts) == EXIT_DONE);
+    if (opens)
+        play_briefly(&session, REPLAYED_STATES);
+    enum exit_status status = opens ? EXIT_DONE : EXIT_BAD_INPUT;
+    messages_verify(session_close(&session, opens ? session.machine : NULL, status) == EXIT_DONE);
+}
+
+void target_run(const uint8_t *bytes, size_t size)
+{
+    (starts_with(bytes, size, RECORDING_HEADING) ? replay : read_state)(bytes, size);
 }

@@ -3,6 +3,7 @@
 Usage: make_seeds.py PROGRAM FOLDER
 """
 
+import json
 import re
 import shutil
 import struct
@@ -19,17 +20,23 @@ SOURCES = {
     "assembler": ["asm/*.c", "cpu/opcodes.c"],
     "config": ["config/*", "boards/*", "machine/spec.c", "formats/number.c"],
     "scenario": ["formats/event_*.c", "formats/scenario.c", "formats/number.c"],
-    "state": ["host/state/saved*.c"],
+    "control": ["host/api/*.c", "host/control/answer.c", "host/monitor/*"],
+    "http": ["host/api/*.c", "panel/*.c"],
+    "state": ["host/state/saved*.c", "formats/recording/*.c", "formats/event_*.c", "boards/*.c"],
 }
 TEXT = ["\ufeff", "\r\n", "\x1a", "\u00a0", "\u201c", "65535", "65536", "4294967295", "36525d"]
 SIGNALS = ["pci0.relay1", "pci0.relay2", "pci0.in0", "pci0.cb1", "pci0.ca2", "acr0.motor", "sio0"]
+JSON = ["true", "null", "-1", "1e308", "65535", "9223372036854775807", "\\u0000", "\\u00e9", "[]"]
 WORDS = {
     "assembler": TEXT + ["input.asm", "pci.inc", "0FFFFH", "\n\tENDM\n", "\n\tENDIF\n", ";;"],
     "audio": ["RIFF", "WAVE", "fmt ", "data", "FORM", "AIFF", "COMM", "SSND", ".snd", "tape"],
     "config": TEXT + SIGNALS + [" = { };", " = ( { } );", ' = "";', " = true;", " = 1;"],
     "loaders": TEXT + [":00000001FF\n", ":020000040000FA\n", ":0400000500000100F6\n", "377,377"],
     "scenario": TEXT + SIGNALS + ["\n1ms ", "\n99ms ", "LEVEL", "TICK"],
-    "state": ["\nmemory A 0 00", "\ncounter a 0 0", "4294967295", "3155760000000000"],
+    "state": ["\nmemory A 0 00", "\ncounter a 0 0", "4294967295", "3155760000000000"]
+    + ["=never", "=255", "=1152921504606846976", "=18446744073709551614"],
+    "control": JSON + SIGNALS + ["\0"],
+    "http": JSON + SIGNALS + ["\0", "[::1]", "shed.local", "shed.example", "../", "\nspan="],
 }
 
 
@@ -89,14 +96,45 @@ def modbus_seeds(_):
     return frames + [b"".join(frames), b"\xff\xfd\x01\xff\xfa\x18\0x\xff\xf0RUN\r\0\xff\xff"]
 
 
+def actions():
+    return (HERE / "actions.jsonl").read_text().splitlines(keepends=True)
+
+
+def control_seeds(_):
+    def monitor(line):
+        return json.dumps({"action": "monitor", "line": line}) + '\n{"action": "monitor"}\n'
+
+    commands = (HERE / "monitor.txt").read_text().splitlines()
+    seeds = actions() + ["".join(map(monitor, line.split(";"))) for line in commands]
+    seeds.append('{"action": "watch"}\n{"action": "console"}\n\0' + "".join(actions()[:8]))
+    return [seed.encode() for seed in seeds]
+
+
+def http_seeds(_):
+    head = "Host: localhost:8800\nAuthorization: Bearer 0123456789abcdef\n"
+    browser = "Origin: http://localhost:8800\nSec-Fetch-Site: same-origin\n"
+    routes = re.findall(r'{"(/[\w/]+)", route_', (ROOT / "src/panel/site.c").read_text())
+    posts = [f"POST\n/api/v1/actions\n{head}\n{action}" for action in actions()]
+    gets = [f"GET\n{path}\n{head}{browser}since=0\nspan=10\nline=sio0\n" for path in routes + ["/"]]
+    seeds = posts + gets + [f"{posts[0]}\0{get}" for get in gets]
+    return [seed.encode() for seed in seeds + ["GET\n/metrics\nHost: 127.0.0.1\n"]]
+
+
+def config_seeds(_):
+    texts = copies("etc/**/*.conf", "etc/wiring/*", "tests/fuzz/fixtures/*.conf")
+    return [re.sub(rb"(?m)^ *#.*\n", b"", text) for text in texts]
+
+
 SEEDS = {
     "assembler": lambda _: copies("etc/*/*.asm", "etc/*/*.inc", "tests/fuzz/fixtures/*.asm"),
     "audio": audio_seeds,
-    "config": lambda _: copies("etc/**/*.conf", "etc/wiring/*", "tests/fuzz/fixtures/*.conf"),
+    "config": config_seeds,
+    "control": control_seeds,
+    "http": http_seeds,
     "loaders": loader_seeds,
     "modbus": modbus_seeds,
     "scenario": lambda _: [],
-    "state": lambda _: copies("tests/data/*.state"),
+    "state": lambda _: copies("tests/data/*.state", "tests/data/*.rec"),
 }
 
 

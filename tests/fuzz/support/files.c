@@ -1,5 +1,6 @@
 #include "support/files.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <glob.h>
@@ -111,6 +112,12 @@ char *confined_realpath(const char *path, char *resolved)
         return file ? alloc_string(file->name) : NULL;
     snprintf(resolved, PATH_MAX, "%s", file->name);
     return resolved;
+}
+
+DIR *confined_opendir(const char *path)
+{
+    errno = ENOENT;
+    return NULL;
 }
 
 /* Stands for each of FUZZ_FORBIDDEN_CALLS. */

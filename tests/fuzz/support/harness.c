@@ -12,13 +12,13 @@
 #define MAX_SECONDS_PER_INPUT 30
 
 #pragma weak target_prepare
-#pragma weak target_repair
-
-size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t max_size);
+#pragma weak harness_wait
 
 static char messages[(2 * DIAG_MAX_PRINTED + 1) * 2100];
 static FILE *message_stream;
 static struct diag diag;
+static bool is_accepted;
+static unsigned long accepted_inputs;
 
 static size_t messages_length(void)
 {
@@ -31,6 +31,16 @@ void harness_fail(const char *condition, const char *file, int line)
     fprintf(stderr, "%.*s%s:%d: broken property: %s\n", (int)messages_length(), messages, file,
             line, condition);
     abort();
+}
+
+void harness_accept(void)
+{
+    is_accepted = true;
+}
+
+static void print_accepted(void)
+{
+    fprintf(stderr, "stat::accepted_inputs:          %lu\n", accepted_inputs);
 }
 
 struct diag *messages_begin(void)
@@ -61,6 +71,31 @@ struct config *harness_config(const char *name)
     return config;
 }
 
+int confined_nanosleep(const struct timespec *span, struct timespec *left)
+{
+    REQUIRE(harness_wait);
+    harness_wait();
+    return 0;
+}
+
+/* The log would drown libFuzzer's own output. */
+// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-*): the linker's name for it
+PRINTF_LIKE(2) void __wrap_log_message(int priority, const char *format, ...)
+{
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+}
+
+/* libconfig's parser drops the string at which it meets a syntax error. */
+// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-*): the sanitizer's name for it
+const char *__lsan_default_suppressions(void)
+{
+    return "leak:strbuf_append\nleak:libconfig_yylex\nleak:scanctx_take_string\n";
+}
+
 static void report_hang(int signal_number)
 {
     static const char text[] = "broken property: the input takes too long\n";
@@ -73,6 +108,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 {
     message_stream = fmemopen(messages, sizeof messages, "w");
     signal(SIGPROF, report_hang);
+    atexit(print_accepted);
     files_prepare();
     if (target_prepare)
         target_prepare();
@@ -82,14 +118,10 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     setitimer(ITIMER_PROF, &(struct itimerval){.it_value.tv_sec = MAX_SECONDS_PER_INPUT}, NULL);
+    is_accepted = false;
     target_run(bytes, size);
+    accepted_inputs += is_accepted;
+    if (is_accepted)
+        mutate_remember(bytes, size);
     return 0;
-}
-
-size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t max_size, unsigned seed)
-{
-    size = LLVMFuzzerMutate(bytes, size, max_size);
-    if (target_repair && seed % 8)
-        target_repair(bytes, size);
-    return size;
 }

@@ -12,8 +12,17 @@ void target_prepare(void);
 /* Optional. Mends the checksums or lengths of most mutated inputs, which would else be refused. */
 void target_repair(uint8_t *bytes, size_t size);
 
+/* Optional. Called where the library would sleep. */
+void harness_wait(void);
+
 #define REQUIRE(condition) ((condition) ? (void)0 : harness_fail(#condition, __FILE__, __LINE__))
 _Noreturn void harness_fail(const char *condition, const char *file, int line);
+
+/* Notes that this input got past every check. Their number is printed at the end. */
+void harness_accept(void);
+
+/* For the harness itself, after each such input. */
+void mutate_remember(const uint8_t *bytes, size_t size);
 
 /* Forgets earlier messages. */
 struct diag *messages_begin(void);

@@ -29,6 +29,7 @@ void program_verify_round_trip(const struct program *program, const struct assem
                                const char *extension)
 {
     static struct program again;
+    harness_accept();
     char *name = alloc_format("written%s", extension), *text = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&text, &size);

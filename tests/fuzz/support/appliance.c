@@ -1,0 +1,139 @@
+#include "support/appliance.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "host/console/console.h"
+#include "host/deck/deck.h"
+#include "support/harness.h"
+
+#define STATES_PER_TURN 300
+
+extern const struct part console_part;
+
+struct fuzzed_appliance appliance;
+static struct session *const session = &appliance.session;
+static struct machine machine;
+static struct event_log events;
+static size_t keys_waiting;
+
+void appliance_prepare(void)
+{
+    static const struct session_options options;
+    *session = (struct session){.options = &options,
+                                .is_real_time = true,
+                                .config = harness_config("machine.conf"),
+                                .diag = messages_begin(),
+                                .end = NEVER,
+                                .speed = SPEED_NORMAL,
+                                .log = &events,
+                                .machine = &machine};
+    machine_init(&machine, &session->config->machine, NULL, &events);
+    session->hub = hub_create(&machine, session->diag);
+}
+
+void appliance_power_on(void)
+{
+    events.count = keys_waiting = 0;
+    machine_init(&machine, &session->config->machine, session->config->program.bytes, &events);
+    console_part.prepare(session);
+    REQUIRE(console_part.open(session) == EXIT_DONE);
+    appliance_take_turn();
+}
+
+static size_t count_keys(void)
+{
+    size_t count = 0;
+    for (uint16_t channel = 0; channel < machine.spec->channel_count; channel++)
+        if (!machine.spec->channels[channel].is_tape)
+            count += console_waiting(session->consoles, channel);
+    return count;
+}
+
+void appliance_take_turn(void)
+{
+    static struct event queued[HUB_QUEUE_SIZE];
+    struct snapshot *draft = hub_draft(session->hub);
+    size_t count = hub_take(session->hub, queued, &draft->ticket);
+    appliance.changes += count + (count_keys() != keys_waiting);
+    for (size_t i = 0; i < count; i++) {
+        machine_apply(&machine, queued[i]);
+        peers_observe(&session->peers, &events);
+    }
+    peers_act(&session->peers, &machine);
+    machine_run(&machine, machine.now + STATES_PER_TURN);
+    peers_observe(&session->peers, &events);
+    keys_waiting = count_keys();
+    const uint16_t *pair = machine.spec->guard.interlocks[0].signals;
+    REQUIRE(!machine.signals[pair[0]].level || !machine.signals[pair[1]].level);
+    machine_copy(&draft->machine, &machine);
+    hub_publish(session->hub, draft);
+}
+
+void appliance_power_off(void)
+{
+    peers_finish(&session->peers, &machine);
+    consoles_free(session->consoles);
+    free(appliance.tape);
+    appliance.tape = NULL;
+}
+
+void harness_wait(void)
+{
+    appliance_take_turn();
+}
+
+bool reply_verify(const json_t *reply)
+{
+    const json_t *ok = json_object_get(reply, "ok");
+    REQUIRE(json_is_boolean(ok));
+    REQUIRE(json_is_true(ok) == !json_string_length(json_object_get(reply, "error")));
+    return json_is_true(ok);
+}
+
+/* These take the place of host/deck/deck.c, whose player and recorder need threads. */
+
+struct deck *deck_at(struct decks *decks, size_t nth)
+{
+    return nth ? NULL : (struct deck *)&appliance;
+}
+
+struct deck *deck_find(struct decks *decks, const char *name)
+{
+    return deck_at(decks, name && strcasecmp(name, "acr0") != 0);
+}
+
+void deck_status(struct deck *deck, struct deck_status *status)
+{
+    *status = (struct deck_status){.name = "acr0"};
+    snprintf(status->play, sizeof status->play, "%s", appliance.tape ? appliance.tape : "");
+}
+
+bool deck_record(struct deck *deck, const char *path, bool overwrite, struct diag *diag)
+{
+    free(appliance.tape);
+    appliance.tape = path ? alloc_string(path) : NULL;
+    appliance.overwrites = overwrite;
+    appliance.changes++;
+    return true;
+}
+
+bool deck_play(struct deck *deck, const char *path, struct diag *diag)
+{
+    return deck_record(deck, path, false, diag);
+}
+
+bool deck_eject(struct deck *deck, struct diag *diag)
+{
+    return deck_play(deck, NULL, diag);
+}
+
+bool deck_rewind(struct deck *deck, struct diag *diag)
+{
+    return deck_play(deck, NULL, diag);
+}
+
+void decks_free(struct decks *decks)
+{
+}
