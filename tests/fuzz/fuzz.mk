@@ -22,7 +22,9 @@ test-fuzz: fuzz-programs
 
 # The rest is for the inner make.
 FUZZ_PROGRAMS := $(FUZZ_TARGETS:%=$(BUILD)/fuzz_%)
-FUZZ_SUPPORT := $(patsubst %,$(BUILD)/tests/fuzz/support/%.o,harness files play programs)
+FUZZ_APPLIANCE := $(BUILD)/tests/fuzz/support/appliance.o
+FUZZ_SUPPORT := $(filter-out $(FUZZ_APPLIANCE), \
+	$(patsubst %.c,$(BUILD)/%.o,$(wildcard tests/fuzz/support/*.c)))
 
 # Fuzzed input names files. In the fuzzers' copy of the library these calls go to
 # support/files.c, which has only files in memory, and the forbidden ones end the run.
@@ -43,7 +45,7 @@ $(FUZZ_PROGRAMS): $(BUILD)/%: $(BUILD)/tests/fuzz/%.o $(FUZZ_SUPPORT) $(BUILD)/c
 		$(PROJECT_LIBS) $(LDLIBS) -Wl,--wrap=log_message \
 		$(FUZZ_FORBIDDEN_CALLS:%=-Wl,--defsym=confined_%=confined_forbidden)
 
-$(BUILD)/fuzz_control $(BUILD)/fuzz_http: $(BUILD)/tests/fuzz/support/appliance.o
+$(BUILD)/fuzz_control $(BUILD)/fuzz_http: $(FUZZ_APPLIANCE)
 
 $(BUILD)/tests/fuzz/%.o: PROJECT_CPPFLAGS += -Itests/fuzz
 tidy/tests/fuzz/%: PROJECT_CPPFLAGS += -Itests/fuzz
