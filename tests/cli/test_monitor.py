@@ -155,6 +155,7 @@ def test_editing_history_and_ctrl_c_on_a_terminal(work, command):
 
     def enter(keys, expected):
         terminal.expect(PROMPT)
+        terminal.wait_until_reading()
         terminal.send(keys)
         terminal.expect(expected)
 

@@ -176,7 +176,7 @@ class Terminal:
         os.write(self.master, keys.encode())
 
     def wait_until_reading(self):
-        """A signal that comes just before a read does not interrupt it."""
+        """The prompt is shown a moment before the editor is ready for keys and signals."""
         stat = Path(f"/proc/{self.process.pid}/stat")
         wait_for(lambda: ") S " in stat.read_text(), "it to wait for a key")
 
