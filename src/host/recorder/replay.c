@@ -37,9 +37,10 @@ static struct text excerpt(const struct replay *replay, const struct segment *fi
                            const char *end, const char *(*pick)(const char *line))
 {
     char *data = alloc_zeroed((size_t)(end - first->start) + 1, 1), *to = data;
-    for (const char *line = first->start; line < end; line = next_line(line)) {
+    for (const char *line = first->start, *next; line < end; line = next) {
+        next = next_line(line);
         const char *picked = pick(line);
-        to = picked ? mempcpy(to, picked, (size_t)(next_line(line) - picked)) : stpcpy(to, "\n");
+        to = picked ? mempcpy(to, picked, (size_t)(next - picked)) : stpcpy(to, "\n");
     }
     return (struct text){.data = data, .next = data, .place = place_of(replay, first->line - 1)};
 }
