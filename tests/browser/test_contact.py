@@ -62,6 +62,18 @@ def test_stale_data_is_shown_as_such_until_contact_returns(work, page):
     page.until(lambda: not page.find("#stale").is_displayed(), "the warning to go")
 
 
+def test_changes_made_behind_one_that_got_no_answer_are_not_sent_late(work, page):
+    panel = Panel(work, source=ASLEEP)
+    page.open(panel.link)
+    panel.appliance.process.send_signal(signal.SIGSTOP)
+    page.script("document.querySelectorAll('#inputs > ul .toggle').forEach((each) => each.click())")
+    page.expect("#toast", "may yet be made")
+    panel.appliance.process.send_signal(signal.SIGCONT)
+    page.click('[data-signal="pci0.in7"] .toggle')
+    page.expect_level("pci0.in7", "ON")
+    assert [panel.signal(f"pci0.in{n}")["rises"] for n in range(1, 8)] == [0, 0, 0, 0, 0, 0, 1]
+
+
 def test_another_site_can_neither_read_nor_drive_the_panel(work, page):
     panel = Panel(work, source=ASLEEP)
     page.open(panel.link)

@@ -107,7 +107,7 @@ def test_a_tape_is_played_and_ejected(work, page):
 def test_the_lawn_is_seen_to_be_watered(work, page):
     panel = Panel(work, source=ASLEEP, options=["--plant", "lawn"])
     page.open(panel.link)
-    page.expect("#plant-picture", "Zone 2:")
+    page.expect("#plant-picture", "Zone 2")
     assert "watering" not in page.find("#plant-picture").text
     for relay in (1, 6):
         panel.act("override", signal=f"pci0.relay{relay}", level=1, time=600)

@@ -62,6 +62,8 @@ export function watchFreshness(isShutOut) {
     isMachineSilent = status.timing.age_s > STALE_SECONDS;
     setText(byId('name'), name);
     setText(byId('summary'), `8080 ${state} · up ${duration(status.time_s)}${speed}`);
+    byId('alarm-count').hidden = status.alarms.length === 0;
+    setText(byId('alarm-count'), `⚠ ${status.alarms.length}`);
     document.title = `${status.alarms.length ? 'Alarm: ' : ''}${name} · altair-pci`;
     judge();
   });

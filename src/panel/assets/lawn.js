@@ -15,24 +15,24 @@ function addZone(picture, index) {
     'stroke-dasharray': '3 7', 'stroke-linecap': 'round',
     d: [-84, -58, -32, 32, 58, 84].map((reach) =>
       `M93 156q${reach / 2} ${Math.abs(reach) * 0.7 - 130} ${reach} 14`).join('') });
-  const text = shape('text', { x: ZONE_WIDTH / 2, y: SOIL + 24 });
+  const text = shape('text', { x: ZONE_WIDTH / 2, y: SOIL + 55 });
   picture.append(shape('g', { transform: `translate(${index * ZONE_WIDTH})` }, grass,
     shape('rect', { y: SOIL, width: ZONE_WIDTH, height: DEPTH, fill: '#5d4630' }), damp, floor,
     shape('path', { d: `M${ZONE_WIDTH - 1} ${HORIZON}V${SOIL + DEPTH}`, stroke: '#0005',
       'stroke-width': 2 }),
     shape('path', { d: 'M93 172v-15m-5 0h10', stroke: '#2b2f33', 'stroke-width': 4 }),
-    spray, text));
+    spray, shape('text', { x: ZONE_WIDTH / 2, y: SOIL + 20 }, `Zone ${index + 1}`), text));
 
   /** @param {import('./types.js').Lawn} lawn */
   return (lawn) => {
     const { moisture, sprinkling } = lawn.zones[index];
     const depthOf = (/** @type {number} */ percent) => SOIL + DEPTH * (1 - percent / 100);
-    const state = sprinkling ? ' watering' : moisture < lawn.band_low ? ' dry' : '';
+    const state = sprinkling ? ', watering' : moisture < lawn.band_low ? ', dry' : '';
     fill(grass, { fill: blend([186, 160, 84], [74, 150, 68], (moisture - 25) / 40) });
     fill(damp, { y: depthOf(moisture), height: DEPTH });
     fill(floor, { d: `M0 ${depthOf(lawn.band_low)}H${ZONE_WIDTH}` });
     fill(spray, { display: sprinkling ? 'inline' : 'none' });
-    setText(text, `${state ? '' : 'Zone '}${index + 1}: ${Math.round(moisture)}%${state}`);
+    setText(text, `${Math.round(moisture)}%${state}`);
   };
 }
 
@@ -43,7 +43,7 @@ export function addLawn(picture) {
   const water = shape('path', { d: 'M570 164h58l-14 30h-30z', fill: '#4da3e0' });
   picture.append(shape('rect', { x: 558, y: HORIZON, width: 82, height: 100, fill: '#7a6043' }),
     shape('path', { d: 'M564 150h70l-20 44h-30z', fill: '#43321f' }), water,
-    shape('text', { x: 599, y: 228 }, 'Ditch'));
+    shape('text', { x: 599, y: 241 }, 'Ditch'));
 
   return ({ time, weather, lawn }) => {
     if (!lawn) return [];

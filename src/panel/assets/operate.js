@@ -1,5 +1,5 @@
 // Carries out the operator's changes in the order given, and reports a refusal.
-import { ask, errorText, needsToken } from './api.js';
+import { ApiError, ask, errorText, needsToken } from './api.js';
 import { byId } from './dom.js';
 import { refresh } from './live.js';
 import { askForToken } from './unlock.js';
@@ -7,6 +7,7 @@ import { askForToken } from './unlock.js';
 const TOAST_MS = 6000;
 
 let queue = Promise.resolve(true);
+let failures = 0;
 let toastTimer = 0;
 
 /** @param {string} text */
@@ -17,14 +18,22 @@ export function toast(text) {
 }
 
 /**
- * The task starts with the page showing all earlier changes.
+ * The task starts with the page showing all earlier changes. If one of those fails, the tasks
+ * waiting behind it are dropped: they would act on the wrong state, or long after they were meant.
  * @param {() => Promise<unknown>} task @param {(text: string) => void} report
  * @returns {Promise<boolean>} whether it was done
  */
 export function operate(task, report = toast) {
-  queue = queue.then(task).then(() => refresh().then(() => true, () => true), (error) => {
+  const failuresBefore = failures;
+  queue = queue.then(async () => {
+    if (failures !== failuresBefore) return false;
+    await task();
+    return refresh().then(() => true, () => true);
+  }).catch((error) => {
+    const isUnsure = error instanceof ApiError && error.status === 0;
+    failures++;
     if (needsToken(error)) askForToken('Nothing was changed: a change needs the token.');
-    else report(errorText(error));
+    else report(`${errorText(error)}${isUnsure ? ' The change may yet be made.' : ''}`);
     return false;
   });
   return queue;
