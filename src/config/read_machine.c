@@ -6,7 +6,6 @@
 
 #define MIN_CLOCK_HZ 100000
 #define MAX_CLOCK_HZ 100000000
-#define MAX_LABEL 80
 #define DEFAULT_CATCH_UP_SECONDS 10
 
 static void read_rom(struct machine_spec *spec, struct value value)
@@ -85,15 +84,15 @@ void read_labels(struct config *config, struct value value)
         const char *label = NULL;
         section_open(&entry, value_item(value, i));
         value_signal(section_need(&entry, "signal"), ANY_SIGNAL, &signal);
-        value_text(section_need(&entry, "label"), &label);
+        value_label(section_need(&entry, "label"), &label);
         section_close(&entry);
         if (signal == NO_SIGNAL || !label)
             continue;
         struct signal_spec *spec = &config->machine.signals[signal];
         if (spec->label)
             value_error(entry.group, "%s already has a label; keep one", spec->name);
-        else if (!*label || strlen(label) > MAX_LABEL)
-            value_error(entry.group, "a label has 1 to %d characters", MAX_LABEL);
+        else if (!*label)
+            value_error(entry.group, "the label is empty; write one, or remove this entry");
         spec->label = label;
     }
 }

@@ -26,8 +26,8 @@ static bool read_tag(struct value value, uint64_t first_register, struct tag *ta
     value_number(section_get(&entry, "register"), TAG_FIRST_REGISTER, TAG_LAST_REGISTER,
                  &first_register);
     tag->first_register = (uint16_t)first_register;
-    value_text(section_get(&entry, "label"), &tag->label);
-    value_text(section_get(&entry, "unit"), &tag->unit);
+    value_label(section_get(&entry, "label"), &tag->label);
+    value_label(section_get(&entry, "unit"), &tag->unit);
     read_range(&entry, tag);
     section_close(&entry);
     return ok;

@@ -10,7 +10,11 @@
 #include "config/source.h"
 #include "formats/file.h"
 #include "formats/number.h"
+#include "formats/quote.h"
 #include "util/suggest.h"
+#include "util/utf8.h"
+
+#define MAX_LABEL 80
 
 static bool is_type(struct value value, int type)
 {
@@ -154,6 +158,26 @@ bool value_text(struct value value, const char **text)
             return value_error(value, "'%s' holds a control character; a backslash is written \\\\",
                                value.key);
     *text = string;
+    return true;
+}
+
+bool value_label(struct value value, const char **label)
+{
+    const char *text = "";
+    if (!value_text(value, &text))
+        return false;
+    size_t characters = 0, size = 0;
+    for (const char *at = text; *at; at += utf8_first(at).length)
+        characters++;
+    if (characters > MAX_LABEL)
+        return value_error(value, "'%s' may have %d characters; shorten it", value.key, MAX_LABEL);
+    char *mended = NULL;
+    FILE *out = open_memstream(&mended, &size);
+    if (!out)
+        abort();
+    quote_plain(out, text);
+    fclose(out);
+    *label = config_keep(value.reader->config, mended);
     return true;
 }
 

@@ -49,6 +49,9 @@ bool value_real(struct value value, double min, double max, double *real);
 bool value_bool(struct value value, bool *flag);
 /* Text and paths last as long as the configuration. Text has no control characters. */
 bool value_text(struct value value, const char **text);
+/* Short text for people. Whatever is not printable UTF-8 becomes U+FFFD, for every display alike.
+ */
+bool value_label(struct value value, const char **label);
 bool value_path(struct value value, const char **path);
 /* Text to be typed, which may have any. */
 bool value_keys(struct value value, const char **keys);

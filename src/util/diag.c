@@ -1,12 +1,16 @@
 #include "util/diag.h"
 
+#include <string.h>
+
+#include "util/utf8.h"
+
 void make_printable(char *text)
 {
-    for (unsigned char *at = (unsigned char *)text; *at; at++) {
-        if (at[0] == 0xC2 && at[1] >= 0x80 && at[1] <= 0x9F) /* the C1 controls in UTF-8 */
-            at[0] = at[1] = '?';
-        else if (*at < ' ' || *at == 0x7F)
-            *at = *at == '\t' ? ' ' : '?';
+    while (*text) {
+        struct utf8_character character = utf8_first(text);
+        if (!character.is_printable)
+            memset(text, *text == '\t' ? ' ' : '?', character.length);
+        text += character.length;
     }
 }
 

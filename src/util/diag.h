@@ -31,5 +31,8 @@ PRINTF_LIKE(3) void diag_warning(struct diag *diag, struct place place, const ch
 __attribute__((format(printf, 3, 0))) void diag_verror(struct diag *diag, struct place place,
                                                        const char *format, va_list arguments);
 
-/* Replaces control characters with '?', so that quoted input cannot forge or hide a line. */
+/*
+ * Replaces control characters and broken UTF-8 with '?', so that quoted input cannot forge or hide
+ * a line. The journal shows a message with either as "blob data".
+ */
 void make_printable(char *text);
