@@ -209,8 +209,15 @@ static bool scan_include(struct scanner *scanner, char *rest, unsigned depth)
 
 static bool scan_text(struct scanner *scanner, struct text *text, unsigned depth)
 {
-    if (!text_refuse_cut(text, scanner->diag))
+    if (!text_refuse_loss(text, scanner->diag))
         return false;
+    /* An include that has lost its guards must not pass for one that has none. */
+    if (depth && text_is_empty(text))
+        return diag_error(scanner->diag, WHOLE_FILE(text->place.file),
+                          "is empty; restore it or, if that is meant, put a comment in it");
+    if (text_is_empty(text))
+        diag_warning(scanner->diag, WHOLE_FILE(text->place.file),
+                     "is empty, so this is the default machine, with no GPIO line or guard");
     scanner->bytes_read += strlen(text->data) + 1;
     if (scanner->bytes_read > SOURCE_MAX_SIZE)
         return diag_error(scanner->diag, WHOLE_FILE(text->place.file),

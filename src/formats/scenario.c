@@ -144,7 +144,7 @@ bool scenario_parse(struct scenario *scenario, const struct machine_spec *spec,
 {
     struct parser parser = {scenario, .words = {.spec = spec, .program = program, .diag = diag}};
     unsigned errors_before = diag->errors;
-    text_refuse_cut(&scenario->text, diag);
+    text_refuse_loss(&scenario->text, diag);
     while (diag->errors - errors_before <= DIAG_MAX_PRINTED &&
            (parser.words.cursor = text_next_line(&scenario->text))) {
         parser.words.place = scenario->text.place;
@@ -160,8 +160,11 @@ bool scenario_load(struct scenario *scenario, const char *path, const struct mac
                    const struct program *program, struct diag *diag)
 {
     *scenario = (struct scenario){0};
-    return text_load(&scenario->text, path, SCENARIO_MAX_SIZE, diag) &&
-           scenario_parse(scenario, spec, program, diag);
+    if (!text_load(&scenario->text, path, SCENARIO_MAX_SIZE, diag))
+        return false;
+    if (text_is_empty(&scenario->text))
+        diag_warning(diag, WHOLE_FILE(path), "is empty, so nothing is set or checked");
+    return scenario_parse(scenario, spec, program, diag);
 }
 
 void scenario_free(struct scenario *scenario)

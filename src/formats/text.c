@@ -132,6 +132,8 @@ static void normalise(struct text *text, struct source *source)
             text->cut_at_line = only_padding_left(source) ? 0 : line;
             break;
         }
+        if (code == 0 && !text->nul_at_line)
+            text->nul_at_line = line;
         if (code == 0 || is_invisible(code)) {
             after_nul |= code == 0;
             continue;
@@ -187,6 +189,20 @@ bool text_refuse_cut(const struct text *text, struct diag *diag)
     return !text->cut_at_line ||
            diag_error(diag, (struct place){text->place.file, text->cut_at_line},
                       "a ^Z ends the file here, but more follows; remove one or the other");
+}
+
+bool text_refuse_loss(const struct text *text, struct diag *diag)
+{
+    if (text->nul_at_line)
+        return diag_error(diag, (struct place){text->place.file, text->nul_at_line},
+                          "there are NUL bytes here, so text may have been lost, as in a power "
+                          "cut; restore the file, or check it and remove them");
+    return text_refuse_cut(text, diag);
+}
+
+bool text_is_empty(const struct text *text)
+{
+    return !text->data[strspn(text->data, " \t\n")];
 }
 
 char *text_next_line(struct text *text)

@@ -21,6 +21,7 @@ struct text {
     struct place place; /* of the line last returned; the file name is borrowed */
     /* The line of a ^Z with more than padding after it, else 0. Archives have junk there. */
     unsigned cut_at_line;
+    unsigned nul_at_line; /* the line of the first NUL, else 0 */
 };
 
 bool text_load(struct text *text, const char *path, size_t max_size, struct diag *diag);
@@ -30,6 +31,15 @@ void text_free(struct text *text);
 
 /* For formats in which text lost after a ^Z would be a silent misread. */
 bool text_refuse_cut(const struct text *text, struct diag *diag);
+
+/*
+ * The same, for formats that never came on paper tape, and so have no NULs either: a run of them is
+ * what a power cut leaves in place of text.
+ */
+bool text_refuse_loss(const struct text *text, struct diag *diag);
+
+/* True if it holds nothing but blanks, as after a failed copy. */
+bool text_is_empty(const struct text *text);
 
 /* The next line without its end, cut out in place; NULL after the last. */
 char *text_next_line(struct text *text);

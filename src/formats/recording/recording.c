@@ -45,8 +45,7 @@ size_t recording_sound_length(const char *text, size_t size)
 static bool begin_segment(struct scanner *scanner, const char *line)
 {
     struct recording *recording = scanner->recording;
-    char *after = NULL;
-    if (strtoul(line + strlen(RECORDING_HEADING), &after, 10) != RECORDING_FORMAT || *after != '\n')
+    if (strtoul(line + strlen(RECORDING_HEADING), NULL, 10) != RECORDING_FORMAT)
         return diag_error(scanner->diag, scanner->place,
                           "this recording is not in format %d; use a newer altair-pci",
                           RECORDING_FORMAT);
