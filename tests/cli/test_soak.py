@@ -1,0 +1,97 @@
+"""The appliance with everything on, under one fault after another and under several at once."""
+
+import contextlib
+import os
+import time
+
+from soak import faults
+from soak.probe import Probed
+from support.caps import is_sanitized
+from support.ctl import own_runtime  # noqa: F401
+from support.machine import PCI_SETUP, parse_trace
+from support.program import wait_for
+
+# relay0 changes at every fourth tick and relay1 follows in0. Each tick prints, and takes a key.
+SOURCE = f"""{PCI_SETUP} JMP WAIT
+        ORG 70Q ! INR C ! RET
+        ORG 100H
+WAIT:   MVI A,320Q ! OUT 376Q ! EI ! HLT
+        MOV A,C ! RRC ! RRC ! ANI 1 ! MOV B,A
+        IN 101Q ! CMA ! ANI 1 ! RLC ! ORA B ! OUT 103Q
+        MVI A,'*' ! OUT 1
+        IN 0 ! RRC ! JC WAIT
+        IN 1 ! JMP WAIT
+        ORG 200H
+SETTING: DB 0
+"""
+CONFIG = """
+boards = (
+  { type = "88-pci"; },
+  { type = "88-vi"; rtc_irq = "vi7"; },
+  { type = "88-sio"; attach = "tcp:CONSOLE_PORT"; pace = "poll"; }
+);
+gpio = (
+  { signal = "pci0.relay0"; chip = "pi"; line = 5; },
+  { signal = "pci0.in0"; chip = "pi"; line = 17; }
+);
+tags = ( { name = "setting"; address = "SETTING"; writable = true; } );
+guard = { max_on = ( { signal = "pci0.relay3"; time = "100ms"; } ); };
+realtime = { priority = 0; catch_up = "1s"; };
+state = {
+  file = "state"; settings = "setting"; soon = "10ms"; rarely = "200ms";
+  clock = { year = 0x210; wait_for_sync = false; };
+};
+recorder = { folder = "recorder"; size = 1048576; write_interval = "200ms"; };
+"""
+HEAP_SLACK = 512 << 10  # the recorder drops an eighth of its text at a time, and keeps room ahead
+RESIDENT_SLACK = 4 << 20
+
+
+def fill_buffers(rig):
+    """The recorder and the queues grow up to their limits, which is no leak."""
+    with contextlib.closing(rig.control()) as client:
+        for n in range(16):
+            client.do("deposit", address=0x4000, bytes=[n + 1] * 0xA000)
+            rig.see_relay_work(1)
+
+
+def suffer_a_round(rig):
+    for fault in faults.FAULTS:
+        with fault(rig):
+            rig.see_relay_work()
+        faults.use_every_service(rig)
+
+
+def test_control_goes_on_and_nothing_grows(work):
+    end = time.monotonic() + float(os.environ.get("SOAK_SECONDS", 0))
+    rig = Probed(work, CONFIG, SOURCE)
+    rig.see_relay_work()
+    # The console keeps its last client until a write to it fails; a save has a file open.
+    descriptors, threads = min(rig.count("fd") for _ in range(50)), rig.count("task")
+    fill_buffers(rig)
+    faults.use_every_service(rig)
+    heaps, residents = [rig.heap_bytes()], []
+    while not residents or time.monotonic() < end:
+        suffer_a_round(rig)
+        wait_for(lambda: rig.count("fd") <= descriptors, "every client's descriptor to be closed")
+        heaps.append(rig.heap_bytes())
+        residents.append(rig.resident_bytes())
+    assert rig.count("task") == threads
+    rig.ctl("export", "soak.rec")
+    assert rig.stop() == 0 and rig.shared.pin_level == 0, rig.appliance.stderr
+    print(
+        f"\n{len(residents)} rounds, {faults.tally['connections']} connections, "
+        f"{rig.shared.pin_changes} changes of the pin, {descriptors} descriptors\n"
+        f"heap KiB: {[size >> 10 for size in heaps]}\n"
+        f"resident KiB: {[size >> 10 for size in residents]}"
+    )
+    if not is_sanitized():
+        assert max(heaps) < heaps[0] + HEAP_SLACK and max(residents) < residents[0] + RESIDENT_SLACK
+
+    # Every change of every relay was the program's or a guard's, to the clock state.
+    changed = {name for _, name, _ in parse_trace(rig.appliance.stdout)}
+    assert changed >= {f"pci0.relay{n}" for n in range(4)}
+    work.command("sim", "-c", "all.conf", "--scenario", "run0.out")
+    work.command("sim", "--replay", "soak.rec")
+    work.command("ctl", "-c", "all.conf", "export", "saved.rec")
+    work.command("sim", "--replay", "saved.rec")

@@ -1,0 +1,80 @@
+/*
+ * Linked into the product, beside the stand-in pins of tests/bench, so that a test can see a pin's
+ * changes whatever else has failed, and can move the time of day for this process alone. The test
+ * and the process share the file that PROBE_FILE names.
+ */
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <malloc.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "host/gpio/backend.h"
+#include "host/hub.h"
+
+/* As in probe.py. */
+static struct {
+    _Atomic int64_t pin_changes, pin_level, clock_shift_s, first_state, heap_bytes;
+} * shared;
+
+__attribute__((constructor)) static void share(void)
+{
+    const char *path = getenv("PROBE_FILE");
+    int file = path ? open(path, O_RDWR) : -1;
+    shared = mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    if (shared == MAP_FAILED)
+        abort();
+    close(file);
+}
+
+int clock_gettime(clockid_t clock, struct timespec *now)
+{
+    /* Libraries call it as they start, before share(). */
+    static int (*_Atomic real)(clockid_t, struct timespec *);
+    if (!real)
+        real = dlsym(RTLD_NEXT, sizeof(time_t) > sizeof(long) ? "__clock_gettime64" : __func__);
+    int result = real(clock, now);
+    if (shared && (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE))
+        now->tv_sec += (time_t)shared->clock_shift_s;
+    return result;
+}
+
+time_t time(time_t *seconds)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    if (seconds)
+        *seconds = now.tv_sec;
+    return now.tv_sec;
+}
+
+bool __real_pin_set(struct pin *pin, bool level);
+
+bool __wrap_pin_set(struct pin *pin, bool level)
+{
+    /* The test asks for a reading by storing 0. A sanitizer's heap gives 1. */
+    if (!shared->heap_bytes) {
+        struct mallinfo2 heap = mallinfo2();
+        shared->heap_bytes = (int64_t)(heap.uordblks + heap.hblkhd + 1);
+    }
+    shared->pin_changes += shared->pin_level != level;
+    shared->pin_level = level;
+    return __real_pin_set(pin, level);
+}
+
+void __real_machine_init(struct machine *machine, const struct machine_spec *spec,
+                         const uint8_t *image, struct event_log *log);
+
+/* The years up to `first_state` pass in virtual time. */
+void __wrap_machine_init(struct machine *machine, const struct machine_spec *spec,
+                         const uint8_t *image, struct event_log *log)
+{
+    __real_machine_init(machine, spec, image, log);
+    while (machine->now < (uint64_t)shared->first_state) {
+        machine_run(machine, (uint64_t)shared->first_state);
+        log->count = 0;
+    }
+}
