@@ -21,8 +21,9 @@ static void repair_line(uint8_t *line, size_t length, const char *word, uint32_t
 {
     char digits[10];
     snprintf(digits, sizeof digits, "%08X\n", (unsigned)crc);
-    if (starts_with(line, length, word) && length == strlen(word) + strlen(digits))
-        memcpy(line + strlen(word), digits, length - strlen(word));
+    size_t count = sizeof digits - 1;
+    if (starts_with(line, length, word) && length == strlen(word) + count)
+        memcpy(line + length - count, digits, count);
 }
 
 static void repair_recording(uint8_t *bytes, size_t size)

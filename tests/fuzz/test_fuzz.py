@@ -13,9 +13,8 @@ TARGETS = sorted(path.stem.removeprefix("fuzz_") for path in ROOT.glob("tests/fu
 INPUTS = 1000
 
 
-def fuzz(name, corpus, inputs):
-    """How many inputs the target took all the way."""
-    command = ["tests/fuzz/run", BUILD, name, corpus, "-seed=8800", f"-runs={inputs}", "-reload=0"]
+def accepted_by(*command):
+    """How many inputs the fuzzer took all the way."""
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, errors="replace")
     assert done.returncode == 0, done.stderr[-6000:]
     return int(re.search(r"accepted_inputs: +(\d+)", done.stderr)[1])
@@ -23,5 +22,17 @@ def fuzz(name, corpus, inputs):
 
 @pytest.mark.parametrize("name", TARGETS)
 def test_mutated_inputs_break_nothing_and_some_get_past_every_check(name, tmp_path):
+    options = ["-seed=8800", f"-runs={INPUTS}", "-reload=0"]
     seeds = len(list((BUILD / "seeds" / name).iterdir()))
-    assert fuzz(name, tmp_path / "corpus", INPUTS) > seeds
+    assert accepted_by("tests/fuzz/run", BUILD, name, tmp_path / "corpus", *options) > seeds
+
+
+@pytest.mark.parametrize(
+    "name, text", [("config", 'program = {{ load = "{}"; }};'), ("assembler", ' INCLUDE "{}"')]
+)
+def test_a_fuzzed_path_reaches_only_the_files_in_memory(name, text, tmp_path):
+    outside, fuzzed = tmp_path / "outside.asm", tmp_path / "fuzzed"
+    outside.write_text(" HLT\n")
+    for path, is_reached in ("follow.asm", True), (outside, False):
+        fuzzed.write_text(text.format(path))
+        assert bool(accepted_by(BUILD / f"fuzz_{name}", fuzzed)) == is_reached
