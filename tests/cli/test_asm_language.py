@@ -2,6 +2,8 @@
 
 import pytest
 
+from support.caps import capped
+
 
 def assemble(work, source, status=0):
     work.write("a.asm", source)
@@ -237,7 +239,13 @@ PAST_A_LIMIT = {
 
 @pytest.mark.parametrize("source, message", PAST_A_LIMIT.values(), ids=PAST_A_LIMIT)
 def test_past_a_limit(work, source, message):
-    assert message in assemble(work, source, status=2)
+    result = capped(work, "asm", work.write("a.asm", source), "-o", "a.bin")
+    assert result.returncode == 2 and message in result.stderr
+
+
+def test_too_many_files(work):
+    source = "".join(f" INCLUDE {work.write(f'{n}.inc', ' NOP').name}\n" for n in range(257))
+    assert "limit of 256 files" in assemble(work, source, status=2)
 
 
 def test_includes_nested_too_deeply(work):

@@ -48,10 +48,14 @@ def test_a_file_that_is_too_large(work, command, limit, excess):
     assert f"{name}: is larger than the limit of {limit} bytes" in refusal(work, *command.split())
 
 
-def boards(count, kind, ports):
-    return "boards = " + listed(count, lambda n: f'{{type="{kind}"; port={ports * n};}}')
+def boards(*kinds):
+    """At ports 4 apart, but for those that have none to choose."""
+    fixed = "88-vi", "video"
+    ports = ["" if kind in fixed else f"port={4 * n};" for n, kind in enumerate(kinds)]
+    return "boards = " + listed(len(kinds), lambda n: f'{{type="{kinds[n]}"; {ports[n]}}}')
 
 
+SIXTEEN_LINES = ["88-sio"] * 8 + ["88-acr"] * 4 + ["88-2sio"] * 2
 CONFIGURATIONS = {
     "nesting": ("a = " + "(" * 500_000, "deeper than 16"),
     "settings": ("".join(f"k{n}=1;" for n in range(90_000)), "the most is 20000"),
@@ -59,11 +63,13 @@ CONFIGURATIONS = {
     "includes": ('@include "small"\n' * 65, "more than 64 includes"),
     "depth of includes": ('@include "a.conf"', "8 deep"),
     "size with includes": ('@include "half"\n' * 3, "may have 1 MiB"),
-    "boards": (
-        "boards = " + listed(33, lambda n: f'{{type="video"; address={1024 * n};}}'),
-        "takes",
+    "boards": (boards(*["88-pci"] * 16, *SIXTEEN_LINES, "video", "88-vi", "88-2sio"), "most is 32"),
+    "88-PCIs": (boards(*["88-pci"] * 17), "a machine takes 16"),
+    "serial lines": (boards(*SIXTEEN_LINES, "88-2sio"), "serial lines: the most is 16"),
+    "an interlock": (
+        "guard = { interlocks = { signals = %s } }" % listed(17, lambda n: '"pci0.ca2"'),
+        "2 to 16",
     ),
-    "88-PCIs": (boards(17, "88-pci", 4), "a machine takes 16"),
     "tags": ("tags = " + listed(1001, lambda n: f'{{name="t{n}"; address={n};}}'), "most is 1000"),
     "name": (f'tags = {{ name = "{"x" * 49}"; address = 0; }}', "up to 48 letters"),
     "label": (f'labels = {{ signal = "vi0"; label = "{"x" * 81}"; }}', "80 characters"),
@@ -122,3 +128,8 @@ def test_saved_state_that_is_too_large_is_set_aside(work):
     result = capped(work, "run", "-c", "a.conf", "--for", "1ms")
     assert result.returncode == 0 and (work.folder / "state.damaged-1").exists()
     assert f"limit of {MIB} bytes" in result.stderr
+
+
+def test_breakpoints(work):
+    script = "".join(f"break {n}\n" for n in range(32)).encode()
+    assert "standard input:32: " in refusal(work, "sim", "--monitor", stdin=script)

@@ -9,6 +9,7 @@ from soak.probe import Probed
 from support.caps import is_sanitized
 from support.ctl import own_runtime  # noqa: F401
 from support.machine import PCI_SETUP, parse_trace
+from support.modbus_wire import Served, pdu
 from support.program import wait_for
 
 # relay0 changes at every fourth tick and relay1 follows in0. Each tick prints, and takes a key.
@@ -55,6 +56,15 @@ def fill_buffers(rig):
             rig.see_relay_work(1)
 
 
+def descriptors_at_rest(rig):
+    """The least of many looks, since a save has files open."""
+    counts = []
+    for _ in range(10):
+        rig.see_relay_work(1)
+        counts.append(rig.count("fd"))
+    return min(counts)
+
+
 def suffer_a_round(rig):
     for fault in faults.FAULTS:
         with fault(rig):
@@ -65,9 +75,7 @@ def suffer_a_round(rig):
 def test_control_goes_on_and_nothing_grows(work):
     end = time.monotonic() + float(os.environ.get("SOAK_SECONDS", 0))
     rig = Probed(work, CONFIG, SOURCE)
-    rig.see_relay_work()
-    # The console keeps its last client until a write to it fails; a save has a file open.
-    descriptors, threads = min(rig.count("fd") for _ in range(50)), rig.count("task")
+    descriptors, threads = descriptors_at_rest(rig), rig.count("task")
     fill_buffers(rig)
     faults.use_every_service(rig)
     heaps, residents = [rig.heap_bytes()], []
@@ -95,3 +103,25 @@ def test_control_goes_on_and_nothing_grows(work):
     work.command("sim", "--replay", "soak.rec")
     work.command("ctl", "-c", "all.conf", "export", "saved.rec")
     work.command("sim", "--replay", "saved.rec")
+
+
+def test_a_trace_on_a_full_disk_ends_but_control_does_not(work):
+    served = Served(work, "writes = true;", arguments=["--trace", "/dev/full"])
+    wire = served.connect()
+    wire.write_coil(0, 1)
+    wait_for(lambda: "No space left" in served.appliance.stderr, "the trace to fail")
+    wire.write_coil(0, 0)
+    assert wire.coils(0) == [0] and served.appliance.stop() == 1
+
+
+def test_a_trace_that_is_never_read_holds_up_neither_control_nor_the_end(work):
+    rig = Probed(work, CONFIG, SOURCE)
+    rig.trace.flows.clear()
+    fill_buffers(rig)
+    wait_for(lambda: "cannot be written fast enough" in rig.appliance.stderr, "the trace to end")
+    with contextlib.closing(rig.modbus()) as wire:
+        wire.write_coil(0, 1)
+        wire.write(pdu(6, 10000, 0x5A))
+    assert rig.shared.pin_level == 1
+    assert rig.stop() == 1 and rig.shared.pin_level == 0
+    assert faults.is_saved(rig, " 5A\n")

@@ -30,6 +30,7 @@ __attribute__((constructor)) static void share(void)
     close(file);
 }
 
+// NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the C library's are reserved
 int clock_gettime(clockid_t clock, struct timespec *now)
 {
     /* Libraries call it as they start, before share(). */
@@ -50,6 +51,7 @@ time_t time(time_t *seconds)
         *seconds = now.tv_sec;
     return now.tv_sec;
 }
+// NOLINTEND(readability-inconsistent-declaration-parameter-name)
 
 bool __real_pin_set(struct pin *pin, bool level);
 
