@@ -52,7 +52,7 @@ tidy/tests/fuzz/%: PROJECT_CPPFLAGS += -Itests/fuzz
 
 # Tracing comparisons finds the magic numbers of binary formats. Elsewhere it only halves the speed.
 FUZZ_TRACED := src/host/modbus/% src/host/console/telnet.c src/formats/mits_tape.c \
-	src/formats/number.c src/formats/cassette/csave.c src/formats/cassette/reader.c
+	src/config/tag.c src/formats/number.c src/formats/cassette/csave.c src/formats/cassette/reader.c
 FUZZ_CFLAGS = -O1 -gline-tables-only -fsanitize=fuzzer-no-link \
 	$(if $(filter $(FUZZ_TRACED),$<),,-fno-sanitize-coverage=trace-cmp)
 
