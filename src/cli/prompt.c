@@ -5,6 +5,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "formats/text.h"
 #include "host/api/status_text.h"
 
 #define HISTORY_LINES 500
@@ -17,7 +18,7 @@ struct prompt {
     char *history_path;
     struct place place;
     enum exit_status status;
-    bool over;
+    bool over, after_return;
     char line[LINE_MAX_LENGTH + 2];
 };
 
@@ -99,15 +100,29 @@ static void complain(struct prompt *prompt, const char *cause)
     prompt->over = true;
 }
 
+/* Up to LF, CRLF or CR, or one character past the limit. False at the end of the input. */
+static bool fetch_line(struct prompt *prompt)
+{
+    size_t length = 0;
+    int next = getchar();
+    if (next == '\n' && prompt->after_return)
+        next = getchar();
+    for (; next != EOF && next != '\n' && next != '\r' && length <= LINE_MAX_LENGTH;
+         next = getchar())
+        prompt->line[length++] = (char)(next ? next : TEXT_STRAY_NUL);
+    prompt->line[length] = '\0';
+    prompt->after_return = next == '\r';
+    return next != EOF || (length && !ferror(stdin));
+}
+
 /* In a script an empty line repeats nothing. */
 static bool read_line(struct prompt *prompt)
 {
     static const char byte_order_mark[] = "\xEF\xBB\xBF";
     char *line = prompt->line;
-    while (!interrupted && fgets(line, sizeof prompt->line, stdin)) {
+    while (!interrupted && fetch_line(prompt)) {
         if (++prompt->place.line == 1 && strncmp(line, byte_order_mark, 3) == 0)
             memset(line, ' ', 3);
-        line[strcspn(line, "\r\n")] = '\0';
         if (strlen(line) > LINE_MAX_LENGTH) {
             complain(prompt, "the line is too long; split it");
             return false;

@@ -65,3 +65,15 @@ def test_an_empty_file_is_not_passed_over_in_silence(work, name, status, message
 def test_a_recording_that_has_gained_blanks_is_called_damaged_and_not_newer(work):
     text = (ROOT / "tests/data/format-1.rec").read_text().replace("\n", " \n")
     assert "damaged" in work.command("sim", "--replay", work.write("r", text), status=2).stderr
+
+
+@pytest.mark.parametrize("form", ["BOM", "Windows-1252", "CRLF", "CR", "no last newline"])
+def test_a_monitors_script(work, form):
+    script = FORMS[form]("# café\ndeposit 0 5AH\n\nexamine 0 1\nbogus\n")
+    result = work.command("sim", "--monitor", stdin=script, status=2)
+    assert "5A" in result.stdout and result.stderr.startswith("standard input:5: ")
+
+
+def test_a_monitors_script_in_utf_16_is_refused_and_not_skipped(work):
+    script = "examine 0 1\n".encode("utf-16-be")
+    assert "standard input:1: " in work.command("sim", "--monitor", stdin=script, status=2).stderr
