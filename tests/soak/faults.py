@@ -139,7 +139,7 @@ def blocked_log(rig):
 @contextlib.contextmanager
 def blocked_trace(rig):
     rig.trace.flows.clear()
-    rig.act("deposit", address=0x4000, bytes=[next(settings)] * 4000)
+    rig.act("deposit", address=0x4000, bytes=[next(settings)] * 3000)
     yield
     rig.trace.flows.set()
 
