@@ -1,9 +1,12 @@
 #include "cli/prompt.h"
 
+#include <errno.h>
 #include <histedit.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
+#include <wchar.h>
 
 #include "formats/text.h"
 #include "host/api/status_text.h"
@@ -38,6 +41,24 @@ static char *prompt_text(EditLine *editor)
     return text;
 }
 
+/* libedit's own reader misses a signal that comes just before its read, and waits on. */
+static int read_key(EditLine *editor, wchar_t *key)
+{
+    struct pollfd keyboard = {.fd = STDIN_FILENO, .events = POLLIN};
+    sigset_t all, usual;
+    unsigned char byte = 0;
+    (void)editor;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, &usual);
+    while (!interrupted && ppoll(&keyboard, 1, NULL, &usual) < 0 && errno == EINTR)
+        continue;
+    pthread_sigmask(SIG_SETMASK, &usual, NULL);
+    errno = EINTR;
+    ssize_t count = interrupted ? -1 : read(STDIN_FILENO, &byte, 1);
+    *key = btowc(byte) == WEOF ? L'?' : (wchar_t)byte;
+    return (int)count;
+}
+
 static void editor_open(struct prompt *prompt)
 {
     const char *home = getenv("HOME");
@@ -55,6 +76,7 @@ static void editor_open(struct prompt *prompt)
     el_set(prompt->editor, EL_PROMPT, prompt_text);
     el_set(prompt->editor, EL_HIST, history, prompt->history);
     el_set(prompt->editor, EL_SIGNAL, 1);
+    el_wset(prompt->editor, EL_GETCFN, read_key);
     el_source(prompt->editor, NULL);
     puts("'help' lists the commands; 'quit' leaves.");
 }
