@@ -62,7 +62,9 @@ static struct event slip(struct stall *stall, struct pace *pace, struct timing *
         "the host stalled, and the machine has given up on %s: its clock is behind by that, "
         "but the guards have counted it",
         time_format(lost, pace->clock_hz).text);
-    return (struct event){.kind = EVENT_RESUME, .span = lost};
+    /* The step that carries this may itself be late, and be replaced by another. */
+    stall->untold += lost;
+    return (struct event){.kind = EVENT_RESUME, .span = stall->untold};
 }
 
 bool stall_before_step(struct stall *stall, struct pace *pace, struct timing *timing, uint64_t from,
@@ -97,14 +99,16 @@ bool stall_after_step(struct stall *stall, struct pace *pace, struct timing *tim
         if (!stall->quiet_until_ns && may_report(stall, now_ns))
             log_message(LOG_NOTICE, "this computer is not keeping up with --speed");
     }
-    if (!stall->hold_began_ns)
+    if (!stall->hold_began_ns) {
+        stall->untold = 0;
         return false;
+    }
     if (lag_ns <= CAUGHT_UP_NS)
-        *resume = (struct event){.kind = EVENT_RESUME};
+        *resume = (struct event){.kind = EVENT_RESUME, .span = stall->untold};
     else if (now_ns - stall->hold_began_ns > LONGEST_HOLD_NS)
         *resume = slip(stall, pace, timing, state, now_ns);
     else
         return false;
-    stall->hold_began_ns = 0;
+    stall->hold_began_ns = stall->untold = 0;
     return true;
 }
