@@ -9,6 +9,7 @@
 #include "host/footprint.h"
 #include "host/log.h"
 #include "host/realtime/loop.h"
+#include "host/service/handover.h"
 #include "host/service/held_lines.h"
 #include "host/service/lines.h"
 #include "host/service/notify.h"
@@ -26,6 +27,7 @@ struct run {
     struct notifier notifier;
     char *note_path; /* of the held lines; NULL if there is no place for it */
     bool reloads;
+    struct handover handover;
 };
 
 static void give_up_finishing(int number)
@@ -114,6 +116,7 @@ static enum exit_status control(struct run *run, struct session *session,
     enum exit_status status = open_lines(run, session, &gpio);
     if (status != EXIT_DONE)
         return status;
+    handover_submit(&run->handover, session);
     struct loop *loop = loop_start(session, gpio);
     bool ran = loop, ok = ran;
     if (ran) {
@@ -127,6 +130,7 @@ static enum exit_status control(struct run *run, struct session *session,
     if (ran) {
         report_end(hub_current(session->hub));
         *last = &hub_current(session->hub)->machine;
+        handover_note(&run->handover, *last);
     }
     return ok ? EXIT_DONE : EXIT_FAULT;
 }

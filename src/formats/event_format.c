@@ -80,6 +80,10 @@ size_t event_format(char text[EVENT_TEXT_MAX], const struct machine_spec *spec,
         return append(text, "resume %" PRIu64 "T", event->span);
     case EVENT_COUNTERS:
         return append(text, "counters %s %u %" PRIu64 "T", signal, event->value, event->span);
+    case EVENT_LATCH:
+        return append(text, "latch");
+    case EVENT_OPENED:
+        return append(text, "opened %s", signal);
     default:
         return 0;
     }

@@ -139,7 +139,8 @@ static bool read_output(struct words *words, struct event *event)
 {
     return read_signal(words, event) &&
            (words->spec->signals[event->target].is_output ||
-            diag_error(words->diag, words->place, "%s is an input; only outputs are overridden",
+            diag_error(words->diag, words->place,
+                       "%s is an input; only outputs are overridden or opened",
                        words->spec->signals[event->target].name));
 }
 
@@ -232,6 +233,8 @@ static const struct verb {
     {"hold", EVENT_HOLD, NULL},
     {"resume", EVENT_RESUME, read_resume},
     {"counters", EVENT_COUNTERS, read_counters},
+    {"latch", EVENT_LATCH, NULL},
+    {"opened", EVENT_OPENED, read_output},
 };
 
 bool event_parse(struct words *words, const char *first, struct event *event)

@@ -90,6 +90,16 @@ static void apply_counters(struct machine *machine, struct event event)
     machine->signals[event.target].earlier_on_time = event.span;
 }
 
+static void apply_opened(struct machine *machine, struct event event)
+{
+    if (!is_output(machine, event.target) || machine->signals[event.target].level)
+        return;
+    machine_log(machine, event);
+    machine->signals[event.target].changed_at = machine_real_time(machine);
+    machine->signals[event.target].has_changed = true;
+    machine->guard.unsettled = true;
+}
+
 static void apply_control(struct machine *machine, struct event event)
 {
     machine_log(machine, event);
@@ -147,6 +157,12 @@ void machine_apply(struct machine *machine, struct event event)
         break;
     case EVENT_COUNTERS:
         apply_counters(machine, event);
+        break;
+    case EVENT_LATCH:
+        guard_latch(machine);
+        break;
+    case EVENT_OPENED:
+        apply_opened(machine, event);
         break;
     case EVENT_STOP:
     case EVENT_RUN:

@@ -24,6 +24,8 @@ enum event_kind {
     EVENT_HOLD,     /* outputs stand still while the machine catches up after a stall */
     EVENT_RESUME,   /* span: real time that the machine gave up on, which guards still count */
     EVENT_COUNTERS, /* target: signal; value: rises; span: time at 1 */
+    EVENT_LATCH,    /* the emergency stop had latched before this machine was powered on */
+    EVENT_OPENED,   /* target: an output that an earlier machine has only just opened */
 
     /* Only from the machine. */
     EVENT_PRINT,  /* target: channel; value: byte */

@@ -69,6 +69,22 @@ void guard_feed(struct machine *machine)
     machine->idle.disturbances++;
 }
 
+bool guard_is_latched(const struct machine *machine)
+{
+    const struct guard *guard = &machine->guard;
+    return machine->spec->guard.stop_latches && guard->emergency &&
+           guard->trips[GUARD_EMERGENCY_STOP] > 0;
+}
+
+void guard_latch(struct machine *machine)
+{
+    if (!machine->spec->guard.stop_latches || guard_is_latched(machine))
+        return;
+    machine_log(machine, (struct event){.kind = EVENT_LATCH});
+    trip(machine, NO_SIGNAL, GUARD_EMERGENCY_STOP);
+    machine->guard.emergency = machine->guard.unsettled = true;
+}
+
 static void check_emergency_stop(struct machine *machine)
 {
     const struct guard_spec *rules = &machine->spec->guard;

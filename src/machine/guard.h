@@ -50,5 +50,11 @@ void guard_ask(struct machine *machine, uint16_t signal, bool level);
 /* Tells the watchdog that the program is alive. */
 void guard_feed(struct machine *machine);
 
+/* Whether only a reset can end the emergency stop. */
+bool guard_is_latched(const struct machine *machine);
+
+/* Latches the emergency stop as a press would. Nothing happens unless it is of that kind. */
+void guard_latch(struct machine *machine);
+
 /* Drives every output as it should now be, and works out when to look again. */
 void guard_settle(struct machine *machine);

@@ -63,6 +63,16 @@ def test_the_service_has_a_default_file_and_others_have_none(work):
     assert read_state(work.folder / "state")["SETTING"] == b"\x2a\x0b"
 
 
+def test_a_plant_leaves_the_real_state_alone(work):
+    change_setting(work)
+    real = (work.folder / "state").read_text()
+    assert run_briefly(work, "--plant", "lawn").stdout == FRESH
+    set_up(work, switches=0x2B)
+    run_briefly(work, "--plant", "lawn")
+    assert (work.folder / "state").read_text() == real
+    assert read_state(work.folder / "state.plant")["SETTING"] == b"\x2b\x0b"
+
+
 def test_a_tag_names_a_range(work):
     tags = 'tags = ( { name = "level"; address = "SETTING"; type = "word"; } );'
     set_up(work, 'settings = [ "level" ];', switches=0x2A, more=tags)

@@ -7,10 +7,12 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
+#include "host/log.h"
+
 int signals_catch(struct diag *diag)
 {
-    static const int numbers[] = {SIGTERM, SIGINT,  SIGHUP,  SIGQUIT,
-                                  SIGUSR1, SIGUSR2, SIGXCPU, SIGPWR};
+    static const int numbers[] = {SIGTERM, SIGINT, SIGHUP,  SIGQUIT, SIGUSR1, SIGUSR2,
+                                  SIGXCPU, SIGPWR, SIGTSTP, SIGTTIN, SIGTTOU};
     struct sigaction hangup;
     sigset_t caught;
     sigemptyset(&caught);
@@ -38,6 +40,10 @@ enum signal_request signals_take(int signals)
 {
     enum signal_request request = SIGNAL_ASKS_NOTHING;
     for (struct signalfd_siginfo taken; read(signals, &taken, sizeof taken) == sizeof taken;) {
+        if (taken.ssi_signo == SIGTSTP)
+            log_message(LOG_NOTICE, "not suspended, since that would leave the outputs unguarded");
+        if (taken.ssi_signo == SIGTSTP || taken.ssi_signo == SIGTTIN || taken.ssi_signo == SIGTTOU)
+            continue;
         if (taken.ssi_signo != SIGUSR1 && !(taken.ssi_signo == SIGHUP && is_service()))
             return SIGNAL_ASKS_END;
         request = SIGNAL_ASKS_RELOAD;

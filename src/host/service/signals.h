@@ -9,7 +9,7 @@ enum signal_request {
     SIGNAL_ASKS_END,
 };
 
-/* Catches all that would end the process with its outputs still driven. -1 with a message. */
+/* Catches all that would end or suspend the process with its outputs driven. -1 with a message. */
 int signals_catch(struct diag *diag);
 
 /* Takes all that are waiting. An end outranks a reload. */

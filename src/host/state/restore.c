@@ -16,7 +16,7 @@ struct batch {
     struct event events[HUB_QUEUE_SIZE];
 };
 
-_Static_assert(I8080_ADDRESSES / POKE_MAX + STATE_RANGE_MAX + SIGNAL_MAX < HUB_QUEUE_SIZE,
+_Static_assert(I8080_ADDRESSES / POKE_MAX + STATE_RANGE_MAX + SIGNAL_MAX + 1 < HUB_QUEUE_SIZE,
                "the largest state is restored in one batch");
 
 /* The configuration vouches for its own program, not for one from the command line. */
@@ -128,6 +128,13 @@ uint64_t state_restore(const struct session *session, const struct store *store,
     *saved = (struct saved){0};
     identify_program(session, saved);
     bool has_state = store_load(store, &found);
+    /* Like the counters, it belongs to the installation and not to the program. */
+    saved->is_latched = found.is_latched && config->machine.guard.stop_latches;
+    if (saved->is_latched) {
+        batch->events[batch->count++] = (struct event){.kind = EVENT_LATCH};
+        log_message(LOG_WARNING, "the emergency stop is still latched; 'altair-pci ctl reset' "
+                                 "releases it");
+    }
     if (has_state && strcmp(found.program, saved->program) != 0)
         exchange_program(store, &found, saved->program);
     restore_ranges(config, &found, saved, batch);

@@ -58,7 +58,7 @@ void saved_free(struct saved *saved)
 
 char *saved_format(const struct saved *saved)
 {
-    const size_t longest_line = STATE_NAME_MAX + 64, other_lines = 3;
+    const size_t longest_line = STATE_NAME_MAX + 64, other_lines = 4;
     size_t room = (saved->range_count + saved->counter_count + other_lines) * longest_line;
     for (size_t i = 0; i < saved->range_count; i++)
         room += 2 * (size_t)saved->ranges[i].size;
@@ -77,6 +77,8 @@ char *saved_format(const struct saved *saved)
         end += sprintf(end, "counter %s %" PRIu32 " %" PRIu64 "\n", counter->signal,
                        counter->operations, counter->on_time_us);
     }
+    if (saved->is_latched)
+        end += sprintf(end, "latched\n");
     sprintf(end, "crc32 %08" PRIX32 "\n", crc32_add(0, text, (size_t)(end - text)));
     return text;
 }

@@ -27,6 +27,7 @@ struct saved {
     size_t range_count;
     struct saved_counter *counters;
     size_t counter_count;
+    bool is_latched; /* the emergency stop */
 };
 
 /* On failure, reports the first fault and leaves `saved` empty. */

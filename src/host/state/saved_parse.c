@@ -78,12 +78,20 @@ static bool parse_counter(struct saved *saved, char **cursor)
     return take_number(cursor, 10, MAX_ON_TIME_US, &counter->on_time_us);
 }
 
+static bool parse_latched(struct saved *saved)
+{
+    bool is_first = !saved->is_latched;
+    saved->is_latched = true;
+    return is_first;
+}
+
 static bool parse_record(struct saved *saved, char *line)
 {
     const char *kind = text_next_word(&line);
     bool ok = kind && ((strcmp(kind, "program") == 0 && parse_program(saved, &line)) ||
                        (strcmp(kind, "memory") == 0 && parse_memory(saved, &line)) ||
-                       (strcmp(kind, "counter") == 0 && parse_counter(saved, &line)));
+                       (strcmp(kind, "counter") == 0 && parse_counter(saved, &line)) ||
+                       (strcmp(kind, "latched") == 0 && parse_latched(saved)));
     return ok && !text_next_word(&line);
 }
 

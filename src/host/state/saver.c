@@ -11,6 +11,7 @@
 #include "util/scale.h"
 
 #define SERVICE_FILE "state"
+#define PLANT_SUFFIX ".plant"
 #define LONGEST_LOOK_NS (250 * NS_PER_MS)
 
 /* A setting that never stops changing must not wear the disk out: after BURST saves, it gets one
@@ -94,6 +95,10 @@ static bool look(struct saver *saver, uint64_t now_ns)
     }
     if (is_new && state->keeps_counters)
         copy_counters(saver, &snapshot->machine);
+    if (is_new && saver->saved.is_latched != guard_is_latched(&snapshot->machine)) {
+        saver->saved.is_latched = !saver->saved.is_latched;
+        saver->due_ns = now_ns;
+    }
     if (is_new)
         saver->sequence = snapshot->sequence;
     hub_release(saver->hub, snapshot);
@@ -153,14 +158,16 @@ static bool finish(struct peer *peer, const struct machine *machine)
 }
 
 /* To be freed by the caller. NULL if there is nowhere to keep it. */
-static char *state_path(const struct state_config *state)
+static char *state_path(const struct session *session)
 {
-    const char *folders = getenv("STATE_DIRECTORY");
-    if (state->file)
-        return alloc_string(state->file);
+    const char *file = session->config->state.file, *folders = getenv("STATE_DIRECTORY");
+    /* What a simulated plant has used and worn must not pass for the real one's. */
+    const char *suffix = session->options->plant ? PLANT_SUFFIX : "";
+    if (file)
+        return alloc_format("%s%s", file, suffix);
     if (!folders || !*folders)
         return NULL;
-    return alloc_format("%.*s/" SERVICE_FILE, (int)strcspn(folders, ":"), folders);
+    return alloc_format("%.*s/" SERVICE_FILE "%s", (int)strcspn(folders, ":"), folders, suffix);
 }
 
 static void check(const struct config *config, struct diag *diag)
@@ -174,16 +181,19 @@ static void check(const struct config *config, struct diag *diag)
 
 static void prepare(struct session *session)
 {
-    if (session->is_real_time && session->config->state.file)
-        session_may_write(session, session->config->state.file);
+    char *path = session->is_real_time && session->config->state.file ? state_path(session) : NULL;
+    if (path)
+        session_may_write(session, path);
+    free(path);
 }
 
 static enum exit_status open_state(struct session *session)
 {
     const struct state_config *state = &session->config->state;
-    if (!session->is_real_time || !state->is_wanted)
+    if (!session->is_real_time ||
+        !(state->is_wanted || session->config->machine.guard.stop_latches))
         return EXIT_DONE;
-    char *path = state_path(state);
+    char *path = state_path(session);
     if (!path) {
         log_message(LOG_NOTICE, "state is not kept, as this is not the service and state.file is "
                                 "not set");
