@@ -1,5 +1,6 @@
 """The 88-ACR and its cassette deck, with the manual's programs and without."""
 
+import os
 import re
 import resource
 
@@ -132,6 +133,18 @@ def test_bad_tapes_are_refused(work, settings, message):
     work.write("bad.wav", "not audio")
     work.write("in.bin", DATA)
     assert message in work.command("sim", *deck(work, put(1), settings), status=2).stderr
+
+
+def test_the_last_recording_does_not_keep_the_service_from_starting(work):
+    tape = work.write("out.bin", "precious")
+    service = {**os.environ, "STATE_DIRECTORY": str(work.folder)}
+    for number in 2, 3:
+        arguments = deck(work, put(number), 'record="out.bin";')
+        work.command("check", *arguments, env=service)
+        result = work.command("run", *arguments, "--for", "0.3s", env=service)
+        assert f"out-{number}.bin" in result.stderr
+    assert tape.read_text() == "precious"
+    assert [(work.folder / f"out-{n}.bin").read_bytes() for n in (2, 3)] == [DATA[:2], DATA[:3]]
 
 
 def test_a_trace_may_not_overwrite_the_tape(work):

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 
 #include "formats/file.h"
 #include "host/deck/internal.h"
@@ -135,6 +136,29 @@ static const char *tape_of(const struct board_spec *board, const char *key)
     return board_setting(board, key)->text;
 }
 
+static bool is_ordinary_file(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 && S_ISREG(status.st_mode);
+}
+
+/* Where the board's `record` goes; to be freed. When the service restarts, nobody is there to move
+ * the last tape away. It must not keep the controller down, so out-2.wav follows out.wav. */
+static char *recording_path(const struct board_spec *board)
+{
+    const char *named = tape_of(board, "record");
+    char *path = alloc_string(named);
+    if (board_setting(board, "overwrite")->number || !getenv("STATE_DIRECTORY"))
+        return path;
+    const char *dot = strrchr(named, '.');
+    const char *extension = dot && !strchr(dot, '/') ? dot : named + strlen(named);
+    for (unsigned number = 2; is_ordinary_file(path); number++) {
+        free(path);
+        path = alloc_format("%.*s-%u%s", (int)(extension - named), named, number, extension);
+    }
+    return path;
+}
+
 static void check_recording(const struct machine_spec *spec, const struct board_spec *board,
                             struct diag *diag)
 {
@@ -151,7 +175,9 @@ static void check_recording(const struct machine_spec *spec, const struct board_
             return;
         }
     }
-    cassette_writer_check(record->text, &options, diag);
+    char *path = recording_path(board);
+    cassette_writer_check(path, &options, diag);
+    free(path);
 }
 
 static void check(const struct config *config, struct diag *diag)
@@ -198,6 +224,17 @@ static bool scenario_feeds(const struct scenario *scenario, uint16_t channel)
     return scenario->is_replay;
 }
 
+static void start_recording(struct deck *deck)
+{
+    char *path = recording_path(deck->board);
+    const char *named = tape_of(deck->board, "record");
+    if (strcmp(path, named) != 0)
+        diag_warning(deck->session->diag, WHOLE_FILE(named), "already exists, so %s records to %s",
+                     deck->board->name, path);
+    recorder_load(deck, path, board_setting(deck->board, "overwrite")->number);
+    free(path);
+}
+
 static enum exit_status open_decks(struct session *session)
 {
     for (size_t i = 0; i < session->decks->count; i++) {
@@ -209,7 +246,8 @@ static enum exit_status open_decks(struct session *session)
             ((record || session->is_real_time) && !recorder_start(deck)))
             return EXIT_FAULT;
         player_load(deck, plays ? play : NULL);
-        recorder_load(deck, record, board_setting(deck->board, "overwrite")->number);
+        if (record)
+            start_recording(deck);
     }
     return EXIT_DONE;
 }
