@@ -6,6 +6,7 @@
 
 #include "cli/tape.h"
 #include "formats/cassette/reader.h"
+#include "formats/cassette/rhythm.h"
 #include "formats/mits_tape.h"
 
 /* Damaged bytes closer than this are reported as one place. */
@@ -29,6 +30,7 @@ struct playback {
     uint64_t first_ns, last_ns;
     struct damage damage;
     uint64_t places;
+    struct rhythm rhythm;
 };
 
 struct counter_text {
@@ -74,6 +76,7 @@ static void note_byte(struct playback *playback, const struct cassette_byte *byt
     if (offset == 0)
         playback->first_ns = byte->time_ns;
     playback->last_ns = byte->time_ns + CASSETTE_FRAME_NS;
+    rhythm_note(&playback->rhythm, byte->time_ns);
     if (!byte->flags)
         return;
     struct damage *damage = &playback->damage;
@@ -127,6 +130,23 @@ static void print_signal(const struct playback *playback, const struct cassette_
             counter_format(playback->last_ns).text, report.damaged);
 }
 
+/* Signs of a cut that a sound recording can show too. */
+static void report_doubts(struct playback *playback)
+{
+    const struct rhythm *rhythm = &playback->rhythm;
+    struct place place = WHOLE_FILE(playback->input);
+    if (playback->first_ns < CASSETTE_FRAME_NS)
+        diag_warning(&playback->diag, place,
+                     "has no leader; if it was started amid the data, bytes are missing and the "
+                     "first few may be wrong, so record it again from earlier");
+    if (rhythm->slips)
+        diag_warning(&playback->diag, place,
+                     "at %s, byte %" PRIu64 ": the bytes slip out of step (%" PRIu64
+                     " time%s in all); if the tape is spliced there, some are missing or wrong",
+                     counter_format(rhythm->first_slip_ns).text, rhythm->first_slip, rhythm->slips,
+                     plural(rhythm->slips));
+}
+
 static void conclude(struct playback *playback, const struct cassette_reader *reader, FILE *report)
 {
     struct diag *diag = &playback->diag;
@@ -139,6 +159,8 @@ static void conclude(struct playback *playback, const struct cassette_reader *re
     if (cassette_reader_report(reader).cut_short)
         diag_error(diag, place, "at %s, after byte %" PRIu64 ": the recording is cut short",
                    counter_format(playback->last_ns).text, playback->count - 1);
+    if (cassette_reader_rate(reader) && !diag->errors)
+        report_doubts(playback);
 
     if (cassette_reader_rate(reader))
         print_signal(playback, reader, report);

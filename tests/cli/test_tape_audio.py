@@ -101,7 +101,8 @@ def test_wow_and_flutter(work, clean, tones, hz, depth):
         played.append(round(before + (after - before) * (at % 1)))
         at += 6 * (1 + depth * math.sin(2 * math.pi * hz * len(played) / 8000))
     write_samples(work.folder / "worn.wav", played, 8000)
-    assert decode(work).raw_stdout == DATA
+    result = decode(work)
+    assert result.raw_stdout == DATA and "warning" not in result.stderr
 
 
 @pytest.mark.parametrize("tones", TONES)
@@ -185,6 +186,33 @@ def test_a_recording_that_stops_amid_the_data(work, clean, bit):
     write_samples(work.folder / "worn.wav", read_samples(clean["mits"])[: sample_at(50, bit)])
     result = decode(work, status=1)
     assert result.raw_stdout.startswith(DATA[:50]) and "cut short" in result.stderr
+
+
+@pytest.mark.parametrize("bits", [1, 4, 9])
+def test_a_splice_does_not_pass_in_silence(work, clean, bits):
+    samples = read_samples(clean["mits"])
+    # A little idle tone joins the two ends, so every byte is well-formed.
+    idle = samples[: sample_at(0, bits) - sample_at(0)]
+    spliced = samples[: sample_at(40)] + idle + samples[sample_at(50) :]
+    write_samples(work.folder / "worn.wav", spliced)
+    result = decode(work)
+    assert result.raw_stdout == DATA[:40] + DATA[50:]
+    assert re.search(r"warning: at 0:02.3\d, byte 40: .*out of step \(1 time in", result.stderr)
+
+
+def test_a_pause_between_bytes_is_no_sign_of_a_splice(work, clean):
+    samples = read_samples(clean["mits"])
+    cut = sample_at(40)
+    write_samples(work.folder / "worn.wav", samples[:cut] + samples[:4800] + samples[cut:])
+    result = decode(work)
+    assert result.raw_stdout == DATA and "warning" not in result.stderr
+
+
+def test_a_recording_that_begins_just_before_a_byte_is_doubted(work, clean):
+    byte = next(n for n in range(10, 90) if DATA[n - 1] >= 0xC0)  # three ones before it
+    write_samples(work.folder / "worn.wav", read_samples(clean["mits"])[sample_at(byte, -3) :])
+    result = decode(work)
+    assert result.raw_stdout == DATA[byte:] and "warning: has no leader" in result.stderr
 
 
 @pytest.mark.parametrize("sound", ["whitenoise", "pinknoise", "sine 2400", "sine 1850", "sine 0"])
