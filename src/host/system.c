@@ -3,9 +3,11 @@
 #include <errno.h>
 #include <poll.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
 
+#include "util/alloc.h"
 #include "util/scale.h"
 
 #define STACK_SIZE ((size_t)1 << 20)
@@ -80,4 +82,10 @@ bool bell_wait(int bell, int timeout_ms)
         return false;
     bell_clear(bell);
     return true;
+}
+
+char *service_folder(const char *variable)
+{
+    const char *list = getenv(variable);
+    return list && *list ? alloc_format("%.*s", (int)strcspn(list, ":"), list) : NULL;
 }

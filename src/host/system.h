@@ -1,4 +1,4 @@
-/* Small wrappers round Linux's clock, threads and wake-ups. */
+/* Small wrappers round Linux's clock, threads, wake-ups and environment. */
 #pragma once
 
 #include <pthread.h>
@@ -24,3 +24,6 @@ void bell_ring(int bell);
 void bell_clear(int bell);
 /* Waits until it rings or `timeout_ms` passes (-1: for ever), and clears it. True if it rang. */
 bool bell_wait(int bell, int timeout_ms);
+
+/* The folder that systemd names in a variable such as RUNTIME_DIRECTORY, to be freed; or NULL. */
+char *service_folder(const char *variable);

@@ -10,6 +10,7 @@
 
 #include "formats/text.h"
 #include "host/control/registry.h"
+#include "host/system.h"
 
 #define FILE_MAX 4096
 #define RANDOM_BYTES 16

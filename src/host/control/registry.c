@@ -11,16 +11,11 @@
 #include <unistd.h>
 
 #include "formats/file.h"
+#include "host/system.h"
 
 #define SUFFIX ".appliance"
 /* Then the socket and the configuration, each ended by a NUL. */
 #define HEADING "altair-pci appliance 1"
-
-char *service_folder(const char *variable)
-{
-    const char *list = getenv(variable);
-    return list && *list ? alloc_format("%.*s", (int)strcspn(list, ":"), list) : NULL;
-}
 
 static bool is_private(const char *path)
 {

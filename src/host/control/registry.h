@@ -12,9 +12,6 @@ struct registration {
     int descriptor;
 };
 
-/* The folder that systemd names in a variable such as RUNTIME_DIRECTORY, to be freed; or NULL. */
-char *service_folder(const char *variable);
-
 /* The service's runtime folder, else a private one, which is made; NULL with `errno` set. */
 char *registry_folder(void);
 

@@ -11,7 +11,7 @@
 
 #include "formats/file.h"
 #include "formats/recording/recording.h"
-#include "host/control/registry.h"
+#include "host/system.h"
 #include "util/crc32.h"
 
 #define MAX_SEGMENTS 1000

@@ -7,6 +7,7 @@
 #include "formats/file.h"
 #include "formats/number.h"
 #include "formats/replace.h"
+#include "host/system.h"
 #include "util/crc32.h"
 
 /* Each later line is "SIGNAL high|low OFFSET CHIP", with the pin's safe electrical level. */
@@ -26,16 +27,17 @@ static unsigned config_key(const char *path)
 
 char *held_lines_path(const char *config_path)
 {
-    const char *service = getenv("RUNTIME_DIRECTORY");
-    const char *user = geteuid() == 0 ? "/run" : getenv("XDG_RUNTIME_DIR");
     if (!config_path)
         return NULL;
+    const char *user = geteuid() == 0 ? "/run" : getenv("XDG_RUNTIME_DIR");
+    char *service = service_folder("RUNTIME_DIRECTORY"), *path = NULL;
     /* The key keeps a `safe` that names another machine away from this one's lines. */
-    if (service && *service)
-        return alloc_format("%.*s/%08x.lines", (int)strcspn(service, ":"), service,
-                            config_key(config_path));
-    return user && *user ? alloc_format("%s/altair-pci-%08x.lines", user, config_key(config_path))
-                         : NULL;
+    if (service)
+        path = alloc_format("%s/%08x.lines", service, config_key(config_path));
+    else if (user && *user)
+        path = alloc_format("%s/altair-pci-%08x.lines", user, config_key(config_path));
+    free(service);
+    return path;
 }
 
 bool held_lines_write(const char *path, const struct config *config, struct diag *diag)
