@@ -133,3 +133,11 @@ def test_neither_view_is_wider_than_the_screen_and_every_control_has_a_name(work
         " !control.ariaLabel && !control.labels.length &&"
         " !(control.tagName === 'BUTTON' && control.textContent)).map((c) => c.outerHTML)"
     )
+
+
+def test_a_phone_shows_the_whole_range_of_a_tag(work, page):
+    page.resize(PHONE)
+    page.open(Panel(work, GARDEN.replace('"limit"', '"minutes_for_each_zone"')).link)
+    page.expect("#tag-list small", "0 to 30")
+    note = page.find("#tag-list small")
+    assert page.script("return arguments[0].scrollWidth <= arguments[0].clientWidth", note)
