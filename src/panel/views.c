@@ -67,14 +67,6 @@ struct http_response route_about(const struct visit *visit)
                   "simulated", simulated, "ports", ports_json(spec), "rom", rom_json(spec)));
 }
 
-static json_t *bytes_json(const uint8_t *bytes, size_t count)
-{
-    json_t *array = json_array();
-    for (size_t i = 0; i < count; i++)
-        json_array_append_new(array, json_integer(bytes[i]));
-    return array;
-}
-
 struct http_response route_console(const struct visit *visit)
 {
     const struct http_request *request = visit->request;
@@ -105,5 +97,5 @@ struct http_response route_video(const struct visit *visit)
     if (!screen)
         return respond_error(HTTP_NOT_FOUND, "this machine has no video board");
     return respond_json(HTTP_OK, json_pack("{si si so}", "columns", VIDEO_COLUMNS, "rows",
-                                           VIDEO_ROWS, "bytes", bytes_json(screen, VIDEO_SIZE)));
+                                           VIDEO_ROWS, "bytes", api_bytes(screen, VIDEO_SIZE)));
 }

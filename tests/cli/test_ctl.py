@@ -69,6 +69,7 @@ def test_bad_commands_change_nothing(work):
         ("tag sum 1", "read-only"),
         ("tag mask 128", "from 0 to 127"),
         ("tag mask 010", "010"),
+        ("override Café_lawn 1 1s", "did you mean 'Café \"lawn\"'"),
         ("tag musk", "did you mean 'mask'"),
         ("watch pci0.relay9", "did you mean"),
         ("stop --json", "takes no --json"),

@@ -175,3 +175,9 @@ def test_editing_history_and_ctrl_c_on_a_terminal(work, command):
         assert terminal.process.wait(20) == 0
     with Terminal(work, *arguments) as terminal:
         enter("\x1b[A\r", "0040H  02 3E")
+
+
+def test_a_signal_may_be_given_by_its_label(monitor):
+    shown = monitor('until LOOP\nsignal "café "lawn""\ninput pci0.in0 1\ncontinue\n').stdout
+    assert "Breakpoint 1: pci0.relay0 went to 1, by the program" in shown
+    assert "is an output" in monitor('input "Café "lawn"" 1\n', status=2).stderr

@@ -157,3 +157,18 @@ def test_check_finds_faults_in_the_panel_group(work, keys, cause):
     config = work.write("bad.conf", f"modbus = {{}};\npanel = {{ {keys} }};\n")
     stderr = work.command("check", "-c", config, status=2).stderr
     assert cause in stderr and "hunter2" not in stderr
+
+
+def test_a_program_that_was_toggled_in_does_not_get_the_configured_ones_labels(work):
+    panel = Panel(work, source="START: JMP IDLE\nIDLE: JMP IDLE\n")
+
+    def listed():
+        lines = panel.act("disassemble", address=0, count=2)["instructions"]
+        return [(line["label"], line["text"]) for line in lines]
+
+    assert listed() == [("START", "JMP IDLE"), ("IDLE", "JMP IDLE")]
+    panel.act("stop")
+    panel.act("deposit", address=0, bytes=[0o072, 3, 0])
+    panel.act("set_register", register="pc", value=0)
+    assert listed() == [(None, "LDA 0003H"), ("IDLE", "JMP IDLE")]
+    assert panel.get("status")["cpu"]["instruction"] == "LDA 0003H"

@@ -13,17 +13,14 @@
 
 static json_t *blocks_json(const struct program *program)
 {
-    json_t *blocks = json_array(), *bytes = NULL;
-    for (int address = 0; address < PROGRAM_SPACE; address++) {
-        if (!program->loaded[address]) {
-            bytes = NULL;
-            continue;
-        }
-        if (!bytes) {
-            bytes = json_array();
-            json_array_append_new(blocks, json_pack("{si so}", "address", address, "bytes", bytes));
-        }
-        json_array_append_new(bytes, json_integer(program->bytes[address]));
+    json_t *blocks = json_array();
+    for (int from = 0, to = 0; from < PROGRAM_SPACE; from = ++to) {
+        while (to < PROGRAM_SPACE && program->loaded[to])
+            to++;
+        if (to > from)
+            json_array_append_new(blocks,
+                                  json_pack("{si so}", "address", from, "bytes",
+                                            api_bytes(program->bytes + from, (size_t)(to - from))));
     }
     return blocks;
 }

@@ -20,6 +20,14 @@ json_t *api_text(const char *text)
     return string;
 }
 
+json_t *api_bytes(const uint8_t *bytes, size_t count)
+{
+    json_t *array = json_array();
+    for (size_t i = 0; i < count; i++)
+        json_array_append_new(array, json_integer(bytes[i]));
+    return array;
+}
+
 json_t *api_seconds(uint64_t states, const struct machine_spec *spec)
 {
     return json_real((double)states / (double)spec->clock_hz);

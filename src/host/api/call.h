@@ -56,3 +56,6 @@ uint8_t *call_bytes(struct call *call, const json_t *array, size_t *count);
 /* The GPIO line that drives or reads a signal in this run, or NULL. */
 const struct gpio_line *api_line(const struct session *session, uint16_t signal);
 json_t *api_cpu(const struct config *config, const struct machine *machine);
+/* The configured program, for its labels; NULL if its instruction at `address` was replaced. */
+const struct program *api_program_at(const struct config *config, const struct machine *machine,
+                                     uint16_t address);

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "asm/disassemble.h"
+#include "cpu/opcodes.h"
 #include "host/api/call.h"
 
 #define MAX_INSTRUCTIONS 1000
@@ -39,10 +40,19 @@ static bool examine(struct call *call)
     return true;
 }
 
+const struct program *api_program_at(const struct config *config, const struct machine *machine,
+                                     uint16_t address)
+{
+    const struct program *program = &config->program;
+    for (unsigned left = opcodes[machine->memory[address]].length; left--; address++)
+        if (machine->memory[address] != (program->loaded[address] ? program->bytes[address] : 0))
+            return NULL;
+    return program;
+}
+
 static bool disassembly(struct call *call)
 {
     const struct machine *machine = &call->snapshot->machine;
-    const struct program *program = &call->config->program;
     uint16_t address = machine->cpu.pc;
     uint64_t count = 1, radix = LISTING_HEX;
     if ((call_has(call, "address") && !call_address(call, "address", &address)) ||
@@ -53,6 +63,7 @@ static bool disassembly(struct call *call)
         return call_error(call, "the radix must be 8 or 16");
     json_t *lines = json_array();
     while (count--) {
+        const struct program *program = api_program_at(call->config, machine, address);
         struct disassembly line =
             disassemble_at(machine->memory, address, (enum listing_radix)radix, program);
         json_array_append_new(lines, json_pack("{si so so so}", "address", address, "label",

@@ -60,8 +60,8 @@ json_t *api_cpu(const struct config *config, const struct machine *machine)
 {
     const struct i8080 *cpu = &machine->cpu;
     const char *state = machine->stopped ? "stopped" : cpu->halted ? "halted" : "running";
-    struct disassembly next =
-        disassemble_at(machine->memory, cpu->pc, LISTING_HEX, &config->program);
+    struct disassembly next = disassemble_at(machine->memory, cpu->pc, LISTING_HEX,
+                                             api_program_at(config, machine, cpu->pc));
     return json_pack("{ss si si si si si si si sb sb sb si sI so sI}", "state", state, "pc",
                      cpu->pc, "sp", cpu->sp, "a", cpu->a, "f", cpu->f, "bc", cpu->bc, "de", cpu->de,
                      "hl", cpu->hl, "inte", cpu->inte, "halted", cpu->halted, "int", cpu->int_pin,

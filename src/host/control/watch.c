@@ -70,12 +70,9 @@ static void send_console(struct server *server, struct client *client)
     size_t count = 0;
     while (client_backlog(client) < BACKLOG_MAX &&
            (count = console_read(server->session->consoles, client->channel,
-                                 &client->console_position, bytes, sizeof bytes))) {
-        json_t *list = json_array();
-        for (size_t i = 0; i < count; i++)
-            json_array_append_new(list, json_integer(bytes[i]));
-        client_send(client, json_pack("{ss so}", "news", "console", "bytes", list));
-    }
+                                 &client->console_position, bytes, sizeof bytes)))
+        client_send(client,
+                    json_pack("{ss so}", "news", "console", "bytes", api_bytes(bytes, count)));
 }
 
 void server_send_news(struct server *server)

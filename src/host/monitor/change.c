@@ -67,12 +67,14 @@ bool do_reset(struct monitor *monitor)
 
 bool do_input(struct monitor *monitor)
 {
-    const char *name = words_next(&monitor->words);
+    uint16_t signal = 0;
     uint64_t level = 0;
-    return words_number(&monitor->words, name ? "the level" : "a signal", UINT8_MAX, &level) &&
+    return monitor_signal(monitor, &signal) &&
+           words_number(&monitor->words, "the level", UINT8_MAX, &level) &&
            words_end(&monitor->words) &&
-           monitor_perform(monitor, json_pack("{ss so si}", "action", "set_input", "signal",
-                                              api_text(name), "level", (int)level));
+           monitor_perform(monitor,
+                           json_pack("{ss ss si}", "action", "set_input", "signal",
+                                     monitor->spec->signals[signal].name, "level", (int)level));
 }
 
 bool do_type(struct monitor *monitor)

@@ -37,6 +37,8 @@ void monitor_look(struct monitor *monitor);
 bool monitor_submit(struct monitor *monitor, const struct event *events, size_t count);
 /* Carries out an action of the API, and frees it. */
 bool monitor_perform(struct monitor *monitor, json_t *request);
+/* Reads a signal's name, or its label, in double quotes if that has blanks. */
+bool monitor_signal(struct monitor *monitor, uint16_t *signal);
 /* Leaves `count` alone if the line has ended. */
 bool monitor_count(struct monitor *monitor, uint64_t max, uint64_t *count);
 

@@ -70,6 +70,27 @@ bool monitor_count(struct monitor *monitor, uint64_t max, uint64_t *count)
             (*count > 0 || monitor_error(monitor, "the count must be at least 1")));
 }
 
+/* A label may have any character, so it runs to the line's last quote and has no escapes. */
+static const char *next_name(struct words *words)
+{
+    char *opening = words->cursor + strspn(words->cursor, " \t");
+    char *closing = *opening == '"' ? strrchr(opening + 1, '"') : NULL;
+    if (!closing)
+        return words_next(words);
+    *closing = '\0';
+    words->cursor = closing + 1;
+    return opening + 1;
+}
+
+bool monitor_signal(struct monitor *monitor, uint16_t *signal)
+{
+    const char *name = next_name(&monitor->words);
+    if (!name)
+        return monitor_error(monitor, "name a signal, such as pci0.relay0");
+    *signal = api_need_signal(monitor->spec, name, monitor->words.diag);
+    return *signal != NO_SIGNAL;
+}
+
 bool do_help(struct monitor *monitor)
 {
     for (const struct command *command = commands; command < commands + COUNT_OF(commands);

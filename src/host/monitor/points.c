@@ -109,11 +109,8 @@ bool do_port(struct monitor *monitor)
 
 bool do_signal(struct monitor *monitor)
 {
-    const char *name = words_next(&monitor->words);
-    if (!name)
-        return monitor_error(monitor, "name a signal, such as pci0.relay0");
-    uint16_t signal = spec_need_signal(monitor->spec, name, NOWHERE, monitor->words.diag);
-    return signal != NO_SIGNAL &&
+    uint16_t signal = 0;
+    return monitor_signal(monitor, &signal) &&
            add_point(monitor, (struct breakpoint){signal, signal, ACCESS_CHANGE});
 }
 
