@@ -84,6 +84,8 @@ static bool load_file(struct program *program, const char *path, const char *add
     uint16_t address = format->kind == CPM_COMMAND ? CPM_LOAD_ADDRESS : 0;
     if (address_text && !program_parse_address(program, address_text, &address, named_at, diag))
         return false;
+    if (!file_is_there(path, named_at, diag))
+        return false;
     if (format->kind == SOURCE)
         return assemble_file(program, path, NULL, diag);
     if (is_raw || format->kind == MITS_TAPE)

@@ -14,6 +14,15 @@ static const char *kind_of_file(mode_t mode)
     return S_ISFIFO(mode) ? "a pipe" : S_ISSOCK(mode) ? "a socket" : "a device";
 }
 
+bool file_is_there(const char *path, struct place named_at, struct diag *diag)
+{
+    if (!named_at.file || access(path, F_OK) == 0 || errno != ENOENT)
+        return true;
+    return diag_error(diag, named_at,
+                      "cannot open %s: %s; a relative path starts at this file's own folder", path,
+                      strerror(errno));
+}
+
 int file_open(const char *path, struct diag *diag)
 {
     /* Look before opening: merely opening a device can have effects. */

@@ -8,6 +8,9 @@
 
 #define MEBIBYTE ((size_t)1 << 20)
 
+/* False, with a message at `named_at`, if a line of another file names one that is missing. */
+bool file_is_there(const char *path, struct place named_at, struct diag *diag);
+
 /* A descriptor for reading, or -1 with a message. Only a regular file is accepted. */
 int file_open(const char *path, struct diag *diag);
 

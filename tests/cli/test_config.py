@@ -17,6 +17,17 @@ def refusal(work, text):
     return result.stderr
 
 
+@pytest.mark.parametrize(
+    "text, name",
+    [
+        ('program = { load = [ "gone.bin@100h" ]; };', "gone.bin"),
+        ('boards = ( { type = "88-sio"; type_file = "gone.txt"; } );', "gone.txt"),
+    ],
+)
+def test_a_missing_file_is_reported_at_the_line_that_names_it(work, text, name):
+    assert refusal(work, f"\n{text}\n").startswith(f"bad.conf:2: cannot open {name}: ")
+
+
 @pytest.mark.parametrize("path", sorted((ROOT / "etc").rglob("*.conf")), ids=lambda p: p.name)
 def test_every_shipped_configuration_parses(work, path):
     # BASIC's image is the user's own, so the program is left out of this.

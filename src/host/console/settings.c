@@ -107,10 +107,11 @@ static char *read_script(const struct board_spec *board, struct diag *diag)
 {
     const char *first = read_keys(board, "type_first", diag);
     const char *last = read_keys(board, "type_last", diag);
-    const char *path = board_setting(board, "type_file")->text;
+    const struct board_setting *file = board_setting(board, "type_file");
     struct text text = {0};
-    bool has_text =
-        path && text_load(&text, path, TYPE_FILE_MAX_SIZE, diag) && script_from_text(&text, diag);
+    bool has_text = file->text && file_is_there(file->text, file->place, diag) &&
+                    text_load(&text, file->text, TYPE_FILE_MAX_SIZE, diag) &&
+                    script_from_text(&text, diag);
     char *script = alloc_format("%s%s%s", first, has_text ? text.data : "", last);
     text_free(&text);
     return script;
