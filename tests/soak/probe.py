@@ -75,6 +75,8 @@ class Probed(Panel):
         folder = self.work.folder
         self.trace, self.log = Drain(folder / "run0.out"), Drain(folder / "run0.err")
         variables = {"PROBE_FILE": "probe", "TIMED_PINS_INPUT_US": "50000", "TZ": "UTC"}
+        # Freed blocks in a thread's cache would count as heap in use.
+        variables["GLIBC_TUNABLES"] = "glibc.malloc.tcache_count=0"
         self.appliance = self.work.start(
             *"-c all.conf --trace -".split(),
             wait=False,
