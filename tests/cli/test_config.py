@@ -22,6 +22,7 @@ def refusal(work, text):
     [
         ('program = { load = [ "gone.bin@100h" ]; };', "gone.bin"),
         ('boards = ( { type = "88-sio"; type_file = "gone.txt"; } );', "gone.txt"),
+        ('boards = ( { type = "88-acr"; play = "gone.wav"; } );', "gone.wav"),
     ],
 )
 def test_a_missing_file_is_reported_at_the_line_that_names_it(work, text, name):

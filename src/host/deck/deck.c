@@ -184,8 +184,9 @@ static void check(const struct config *config, struct diag *diag)
 {
     const struct board_spec *board;
     for (size_t i = 0; (board = spec_board_of_type(&config->machine, &mits_acr_board, i)); i++) {
-        if (tape_of(board, "play"))
-            can_play(tape_of(board, "play"), diag);
+        const struct board_setting *play = board_setting(board, "play");
+        if (play->text && file_is_there(play->text, play->place, diag))
+            can_play(play->text, diag);
         if (tape_of(board, "record"))
             check_recording(&config->machine, board, diag);
     }
