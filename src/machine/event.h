@@ -37,7 +37,6 @@ enum event_kind {
 };
 
 #define EVENT_BIT(kind) (UINT32_C(1) << (kind))
-#define ALL_EVENTS UINT32_MAX
 #define POKE_MAX 8
 
 enum receive_flags {

@@ -160,14 +160,15 @@ static bool finish(struct peer *peer, const struct machine *machine)
 /* To be freed by the caller. NULL if there is nowhere to keep it. */
 static char *state_path(const struct session *session)
 {
-    const char *file = session->config->state.file, *folders = getenv("STATE_DIRECTORY");
+    const char *file = session->config->state.file;
     /* What a simulated plant has used and worn must not pass for the real one's. */
     const char *suffix = session->options->plant ? PLANT_SUFFIX : "";
     if (file)
         return alloc_format("%s%s", file, suffix);
-    if (!folders || !*folders)
-        return NULL;
-    return alloc_format("%.*s/" SERVICE_FILE "%s", (int)strcspn(folders, ":"), folders, suffix);
+    char *folder = service_folder("STATE_DIRECTORY");
+    char *path = folder ? alloc_format("%s/" SERVICE_FILE "%s", folder, suffix) : NULL;
+    free(folder);
+    return path;
 }
 
 static void check(const struct config *config, struct diag *diag)
