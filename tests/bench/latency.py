@@ -63,18 +63,19 @@ def delays(folder, input_signal):
     origin = int(notes[0][2])
     writes = [[int(ns) for kind, to, ns in notes if (kind, to) == ("write", n)] for n in "01"]
     edges = (int(ns) for kind, _, ns in notes if kind == "edge")
-    found, offset = [], origin
+    found, offset = {}, origin
     for state, signal, level in parse_trace((folder / "trace").read_text()):
         if signal == input_signal:
             # From here the 8080's own time runs from the edge's real moment.
             offset = next(edges) - state * NS_PER_STATE
             continue
-        # An edge that was dropped counts as late as the next write of its level.
+        # Like cyclictest, count a stall once: a write is as late as the first edge that it serves.
         index = bisect.bisect_left(writes[level], origin + state * NS_PER_STATE)
         if index < len(writes[level]):
-            found.append((writes[level][index] - offset - state * NS_PER_STATE) / 1000)
+            written = writes[level][index]
+            found.setdefault(written, (written - offset - state * NS_PER_STATE) / 1000)
     assert len(found) > 300 * SECONDS, "too few edges"
-    return found
+    return list(found.values())
 
 
 def run(folder):
