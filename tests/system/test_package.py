@@ -32,7 +32,7 @@ SECOND_MACHINE = configuration(
     wire("relay0", 0, chip="second"),
     more="""program = { load = [ "/etc/altair-pci/second.asm" ]; };
     modbus = { listen = "127.0.0.1:502"; writes = true; };
-    panel = { }; recorder = { };
+    panel = { listen = "127.0.0.1:8801"; }; recorder = { };
     tags = ( { name = "valid"; address = 0x200; }, { name = "year"; address = 0x201; },
              { name = "level"; address = 0x202; writable = true; } );
     state = { settings = [ "level" ]; clock = { valid = 0x200; year = 0x201; }; };""",
