@@ -51,11 +51,12 @@ enum {
 struct core {
     uint8_t *bytes;
     const struct i8080_memory *memory;
-    uint16_t bc, de, hl, sp, pc;
-    uint8_t a;
-    uint8_t szp;   /* S, Z and P in their places */
-    uint8_t carry; /* 0 or 1 */
-    uint8_t half;  /* AC is bit 4; the other bits mean nothing */
+    /* Whole words, kept within range: a host reloads them faster when it runs out of registers. */
+    uint32_t bc, de, hl, a, sp;
+    uint16_t pc;
+    uint32_t szp;   /* S, Z and P in their places */
+    uint32_t carry; /* 0 or 1 */
+    uint32_t half;  /* AC is bit 4; the other bits mean nothing */
 };
 
 #define ODD_BITS(n) ((0x6996 >> (((n) ^ (n) >> 4) & 0x0F)) & 1)
@@ -77,21 +78,21 @@ INLINE void store_checked(const struct i8080_memory *memory, uint16_t address, u
     memory->bytes[address] = value;
 }
 
-INLINE void store(struct core *core, uint16_t address, uint8_t value)
+INLINE void store(struct core *core, uint32_t address, uint32_t value)
 {
     if (__builtin_expect(address < core->memory->checked_from, 1))
-        core->bytes[address] = value;
+        core->bytes[address] = (uint8_t)value;
     else
-        store_checked(core->memory, address, value);
+        store_checked(core->memory, (uint16_t)address, (uint8_t)value);
 }
 
-INLINE void store_word(struct core *core, uint16_t address, uint16_t value)
+INLINE void store_word(struct core *core, uint32_t address, uint32_t value)
 {
     store(core, address, (uint8_t)value);
     store(core, (uint16_t)(address + 1), (uint8_t)(value >> 8));
 }
 
-INLINE uint16_t load_word(const struct core *core, uint16_t address)
+INLINE uint16_t load_word(const struct core *core, uint32_t address)
 {
     return (uint16_t)(core->bytes[address] | core->bytes[(uint16_t)(address + 1)] << 8);
 }
@@ -108,16 +109,16 @@ INLINE uint16_t fetch_word(struct core *core)
     return word;
 }
 
-INLINE void push(struct core *core, uint16_t value)
+INLINE void push(struct core *core, uint32_t value)
 {
-    core->sp -= 2;
+    core->sp = (uint16_t)(core->sp - 2);
     store_word(core, core->sp, value);
 }
 
 INLINE uint16_t pop(struct core *core)
 {
     uint16_t value = load_word(core, core->sp);
-    core->sp += 2;
+    core->sp = (uint16_t)(core->sp + 2);
     return value;
 }
 
@@ -127,7 +128,7 @@ INLINE void call(struct core *core, uint16_t target)
     core->pc = target;
 }
 
-INLINE uint16_t get_pair(const struct core *core, unsigned pair)
+INLINE uint32_t get_pair(const struct core *core, unsigned pair)
 {
     if (pair == PAIR_SP)
         return core->sp;
@@ -149,7 +150,7 @@ INLINE void set_pair(struct core *core, unsigned pair, unsigned value)
 INLINE uint8_t get(const struct core *core, unsigned reg)
 {
     if (reg >= REG_M)
-        return reg == REG_A ? core->a : core->bytes[core->hl];
+        return reg == REG_A ? (uint8_t)core->a : core->bytes[core->hl];
     return (uint8_t)(get_pair(core, reg / 2) >> (reg % 2 ? 0 : 8));
 }
 
@@ -189,14 +190,14 @@ INLINE void alu(struct core *core, unsigned operation, unsigned operand)
     unsigned a = core->a, result;
     if (operation <= ALU_ADC) {
         result = a + operand + (operation == ALU_ADC ? core->carry : 0U);
-        core->half = (uint8_t)(a ^ operand ^ result);
+        core->half = a ^ operand ^ result;
     } else if (operation <= ALU_SBB || operation == ALU_CMP) {
         result = a - operand - (operation == ALU_SBB ? core->carry : 0U);
         /* The chip adds the complement, so AC is a carry and not a borrow. */
-        core->half = (uint8_t) ~(a ^ operand ^ result);
+        core->half = ~(a ^ operand ^ result);
     } else if (operation == ALU_ANA) {
         result = a & operand;
-        core->half = (uint8_t)((a | operand) << 1);
+        core->half = (a | operand) << 1;
     } else {
         result = operation == ALU_XRA ? a ^ operand : a | operand;
         core->half = 0;
@@ -218,7 +219,7 @@ INLINE void count(struct core *core, unsigned reg, uint8_t addend)
 
 INLINE void add_to_hl(struct core *core, unsigned pair)
 {
-    uint32_t sum = (uint32_t)core->hl + get_pair(core, pair);
+    uint32_t sum = core->hl + get_pair(core, pair);
     core->hl = (uint16_t)sum;
     core->carry = (uint8_t)(sum >> 16);
 }
@@ -226,13 +227,13 @@ INLINE void add_to_hl(struct core *core, unsigned pair)
 INLINE void rotate_left(struct core *core, unsigned incoming)
 {
     core->carry = core->a >> 7;
-    core->a = (uint8_t)((unsigned)core->a << 1 | incoming);
+    core->a = (uint8_t)(core->a << 1 | incoming);
 }
 
 INLINE void rotate_right(struct core *core, unsigned incoming)
 {
     core->carry = core->a & 1;
-    core->a = (uint8_t)((unsigned)core->a >> 1 | incoming << 7);
+    core->a = (uint8_t)(core->a >> 1 | incoming << 7);
 }
 
 INLINE void decimal_adjust(struct core *core)
@@ -262,7 +263,7 @@ INLINE void pop_pair(struct core *core, unsigned pair)
 
 INLINE void exchange_de_hl(struct core *core)
 {
-    uint16_t de = core->de;
+    uint32_t de = core->de;
     core->de = core->hl;
     core->hl = de;
 }

@@ -20,22 +20,26 @@
 
 #define NEXT(states) if ((left -= (states)) <= 0) goto done; goto *bodies[fetch(c)];
 #define OP(code, states, action) op_##code: action; NEXT(states)
+#define JUMP_IF(n) if (holds(c, n)) { c->pc = fetch_word(c); NEXT(10) } c->pc += 2; NEXT(10)
+/* JNZ so often follows a change of the flags that testing for it beats the indirect jump. */
+#define FLAG_OP(code, states, action) op_##code: action; if ((left -= (states)) <= 0) goto done; \
+    next = fetch(c); if (next == 0302) { JUMP_IF(IF_NZ) } goto *bodies[next];
 
 #define MOV(d, s) op_1##d##s: if (d == REG_M && s == REG_M) goto halt; \
     set(c, d, get(c, s)); NEXT(d == REG_M || s == REG_M ? 7 : 5)
-#define ALU(f, s) OP(2##f##s, s == REG_M ? 7 : 4, alu(c, f, get(c, s)))
+#define ALU(f, s) FLAG_OP(2##f##s, s == REG_M ? 7 : 4, alu(c, f, get(c, s)))
 
 #define BY_REGISTER(r) \
     EACH_WITH(MOV, r) \
-    OP(0##r##4, r == REG_M ? 10 : 5, count(c, r, 0x01)) \
-    OP(0##r##5, r == REG_M ? 10 : 5, count(c, r, 0xFF)) \
+    FLAG_OP(0##r##4, r == REG_M ? 10 : 5, count(c, r, 0x01)) \
+    FLAG_OP(0##r##5, r == REG_M ? 10 : 5, count(c, r, 0xFF)) \
     OP(0##r##6, r == REG_M ? 10 : 7, set(c, r, fetch(c)))
 #define BY_OPERATION(f) \
     EACH_WITH(ALU, f) \
-    OP(3##f##6, 7, alu(c, f, fetch(c)))
+    FLAG_OP(3##f##6, 7, alu(c, f, fetch(c)))
 #define BY_CONDITION(n) \
     op_3##n##0: if (holds(c, n)) { c->pc = pop(c); NEXT(11) } NEXT(5) \
-    op_3##n##2: if (holds(c, n)) { c->pc = fetch_word(c); NEXT(10) } c->pc += 2; NEXT(10) \
+    op_3##n##2: JUMP_IF(n) \
     op_3##n##4: if (holds(c, n)) { call(c, fetch_word(c)); NEXT(17) } c->pc += 2; NEXT(11)
 #define BY_RESTART(n) OP(3##n##7, 11, call(c, n * 8))
 #define BY_PAIR(pair, even, odd) \
@@ -57,6 +61,7 @@ struct i8080_result i8080_run(struct i8080 *cpu, const struct i8080_memory *memo
     struct core *const c = &core;
     struct i8080_result result = {0};
     int32_t left = states;
+    uint8_t next;
     set_flags(c, cpu->f);
     cpu->after_ei = false;
     goto *bodies[fetch(c)];
@@ -89,7 +94,7 @@ struct i8080_result i8080_run(struct i8080 *cpu, const struct i8080_memory *memo
     OP(067,  4, c->carry = 1)                           /* STC */
     OP(077,  4, c->carry ^= 1)                          /* CMC */
     OP(343, 18, exchange_stack_hl(c))                   /* XTHL */
-    OP(351,  5, c->pc = c->hl)                          /* PCHL */
+    OP(351,  5, c->pc = (uint16_t)c->hl)                /* PCHL */
     OP(353,  4, exchange_de_hl(c))                      /* XCHG */
     OP(363,  4, cpu->inte = false)                      /* DI */
     OP(371,  5, c->sp = c->hl)                          /* SPHL */
@@ -124,12 +129,12 @@ halt:
     cpu->halted = true;
     left -= 7;
 done:
-    cpu->a = c->a;
+    cpu->a = (uint8_t)c->a;
     cpu->f = get_flags(c);
-    cpu->bc = c->bc;
-    cpu->de = c->de;
-    cpu->hl = c->hl;
-    cpu->sp = c->sp;
+    cpu->bc = (uint16_t)c->bc;
+    cpu->de = (uint16_t)c->de;
+    cpu->hl = (uint16_t)c->hl;
+    cpu->sp = (uint16_t)c->sp;
     cpu->pc = c->pc;
     result.states = (uint32_t)(states - left);
     return result;
@@ -140,7 +145,7 @@ void i8080_interrupt(struct i8080 *cpu, const struct i8080_memory *memory, unsig
 {
     struct core core = {.bytes = memory->bytes, .memory = memory, .sp = cpu->sp, .pc = cpu->pc};
     call(&core, (uint16_t)(restart * 8));
-    cpu->sp = core.sp;
+    cpu->sp = (uint16_t)core.sp;
     cpu->pc = core.pc;
     cpu->inte = cpu->halted = false;
 }
