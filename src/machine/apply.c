@@ -179,7 +179,9 @@ void machine_apply(struct machine *machine, struct event event)
         return;
     }
     machine->idle.disturbances++;
-    bus_settle(machine);
+    /* What leaves no line in the trace must not even hasten the guard, or a replay would differ. */
+    if (machine->log->count != logged)
+        bus_settle(machine);
     if (machine->breakpoints.used)
         breakpoints_check_signals(machine, logged);
 }

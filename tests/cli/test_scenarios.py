@@ -185,3 +185,10 @@ def test_decades_of_machine_time_overflow_nothing(work):
     outcome = sim(work, *COPY, "--for", "36500d", config=config, scenario="36000d pci0.in0 1")
     (closed, _), (opened, _) = outcome.of("pci0.relay0")
     assert 0 < closed - 36000 * 86400 * 2_000_000 < 100 and opened - closed == 86400 * 2_000_000
+
+
+def test_an_input_that_changes_nothing_does_not_spoil_the_replay(work):
+    work.write("s", "1ms override pci0.relay1 1 10ms with-next\n1ms estop 0\n2ms vi0 1")
+    work.command("sim", *COPY, "--scenario", "s", "--trace", "t")
+    assert "relay1 1\n" in (work.folder / "t").read_text()
+    work.command("sim", *COPY, "--scenario", "t")
