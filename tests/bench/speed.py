@@ -1,4 +1,4 @@
-"""Flat out, beside SIMH unthrottled. Both run the same bytes and must print the same."""
+"""Flat out, beside SIMH unthrottled. Both run the same bytes, and must be seen to do so."""
 
 import re
 import statistics
@@ -20,6 +20,7 @@ def compare(folder, what, image, result):
     simh = simh_script(folder, [(bdos, 0), (image, 0x100)], boot)
     pairs = [(timed(*ours), timed(*simh)) for _ in range(RUNS)]
     for (_, printed), (_, simh_printed) in pairs:
+        assert "ERROR" not in printed
         assert re.findall(result, printed) == re.findall(result, simh_printed) != []
     seconds, simh_seconds = (statistics.median(pair[i][0] for pair in pairs) for i in (0, 1))
     report_ratio(f"Flat out, {what}", seconds, simh_seconds, "s", "SIMH", at_most=1 / 3)
@@ -30,4 +31,5 @@ def run(folder):
     exerciser = outside_file("VINTAGE_DIR", "8080EXM.COM")
     if not exerciser:
         raise Unavailable("8080EXM needs 8080EXM.COM in VINTAGE_DIR")
-    compare(folder, "8080EXM", exerciser, r"PASS! crc is:\w{8}")
+    # SIMH gets other CRCs in every group, so only the groups that were run are compared.
+    compare(folder, "8080EXM", exerciser, r"\S.*\.\.  |Tests complete")
