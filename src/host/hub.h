@@ -21,7 +21,7 @@ struct timing {
     bool has_priority;                 /* real-time scheduling is in force */
 };
 
-/* One instant. A new one follows any event within about 1 ms, and otherwise comes every 100 ms. */
+/* One instant. A new one follows an event within about 1 ms; else in 100 ms, or 500 if idle. */
 struct snapshot {
     uint64_t sequence;
     uint64_t ticket; /* every batch up to this one has been applied */

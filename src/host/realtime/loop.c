@@ -17,6 +17,8 @@
 
 /* The longest step, and so the oldest that a snapshot gets. */
 #define HORIZON_NS (100 * NS_PER_MS)
+/* While the 8080 waits for a timer, only the time grows old, so there is less need to wake. */
+#define IDLE_HORIZON_NS (500 * NS_PER_MS)
 #define MAX_STEP_STATES (UINT64_C(1) << 27)
 /* An event that no pin carries may wait this long, in case an edge follows it. */
 #define GATHER_US 1000
@@ -54,7 +56,10 @@ static uint64_t microseconds(const struct loop *loop, uint64_t count)
 
 static uint64_t step_limit(struct loop *loop, const struct machine *from, uint64_t present)
 {
-    uint64_t horizon = earlier(pace_span_states(&loop->pace, HORIZON_NS), MAX_STEP_STATES);
+    uint64_t idle = machine_is_idle(from) ? from->due - from->now : 0;
+    uint64_t horizon = later(pace_span_states(&loop->pace, HORIZON_NS),
+                             earlier(pace_span_states(&loop->pace, IDLE_HORIZON_NS), idle));
+    horizon = earlier(horizon, MAX_STEP_STATES);
     uint64_t due = peers_due(&loop->session->peers, from);
     if (due <= from->now || loop->stall.hold_began_ns || atomic_load(&loop->stopping))
         due = earlier(due <= from->now ? NEVER : due, present);
