@@ -41,7 +41,8 @@ static void labels_stand_for_addresses_but_constants_do_not(void **state)
 
 static void operands_wrap_round_the_top_of_memory(void **state)
 {
-    static uint8_t memory[PROGRAM_SPACE] = {[0xFFFF] = 0xC3, [0] = 0x34, [1] = 0x12};
+    static uint8_t memory[PROGRAM_SPACE] = {0x34, 0x12};
+    memory[0xFFFF] = 0xC3;
     assert_string_equal(disassemble_at(memory, 0xFFFF, LISTING_HEX, NULL).text, "JMP 1234H");
 }
 

@@ -15,7 +15,8 @@ static void assert_unreadable(const char *path, size_t max_size, const char *mes
 
 static void a_file_is_read_up_to_its_limit(void **state)
 {
-    static const char large[50000] = {[49999] = 1};
+    static char large[50000];
+    large[sizeof large - 1] = 1;
     const size_t sizes[] = {0, 16384, sizeof large};
     for (size_t i = 0; i < COUNT_OF(sizes); i++) {
         size_t size = 1;
