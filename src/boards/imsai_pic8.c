@@ -8,7 +8,7 @@
  */
 #include "boards/boards.h"
 #include "boards/clock.h"
-#include "chips/i8214.h"
+#include "boards/priority.h"
 
 #define JUMPERS 3
 
@@ -44,9 +44,7 @@ struct pic8 {
 };
 
 static const struct board_field fields[] = {
-    BOARD_FIELD("level", struct pic8, priority.level),
-    BOARD_FIELD("compares", struct pic8, priority.compares),
-    BOARD_FIELD("armed", struct pic8, priority.armed),
+    PRIORITY_FIELDS(struct pic8),
     BOARD_FIELD("selected", struct pic8, selected),
     BOARD_FIELD("clock_request", struct pic8, clock_request),
     {0},

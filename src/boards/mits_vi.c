@@ -10,7 +10,7 @@
  */
 #include "boards/boards.h"
 #include "boards/clock.h"
-#include "chips/i8214.h"
+#include "boards/priority.h"
 
 #define CONTROL_PORT 0376
 
@@ -57,9 +57,7 @@ struct vi {
 static const struct board_field fields[] = {
     BOARD_FIELD("origin", struct vi, origin),
     BOARD_FIELD("tick_edge", struct vi, tick_edge),
-    BOARD_FIELD("level", struct vi, priority.level),
-    BOARD_FIELD("compares", struct vi, priority.compares),
-    BOARD_FIELD("armed", struct vi, priority.armed),
+    PRIORITY_FIELDS(struct vi),
     BOARD_FIELD("enables", struct vi, enables),
     BOARD_FIELD("rtc_request", struct vi, rtc_request),
     {0},

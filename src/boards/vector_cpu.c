@@ -7,7 +7,7 @@
  */
 #include "boards/boards.h"
 #include "boards/clock.h"
-#include "chips/i8214.h"
+#include "boards/priority.h"
 
 #define CONTROL_PORT 0xFD
 #define TICKS_PER_SECOND 120
@@ -28,9 +28,7 @@ struct vector {
 };
 
 static const struct board_field fields[] = {
-    BOARD_FIELD("level", struct vector, priority.level),
-    BOARD_FIELD("compares", struct vector, priority.compares),
-    BOARD_FIELD("armed", struct vector, priority.armed),
+    PRIORITY_FIELDS(struct vector),
     BOARD_FIELD("rtc_request", struct vector, rtc_request),
     {0},
 };
