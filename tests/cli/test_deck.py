@@ -127,6 +127,8 @@ def test_a_file_is_overwritten_only_when_asked_and_recorded_on(work):
         ('play="in.bin"; record="./in.bin"; overwrite=true;', "already uses that tape"),
         ('record="test.asm"; overwrite=true;', "is an input of this run"),
         ('record="absent/out.wav";', "cannot create"),
+        ('record="absent/out.wav";', ".conf:1: acr0 cannot record"),
+        ('play="bad.wav";', ".conf:1: acr0 cannot play"),
     ],
 )
 def test_bad_tapes_are_refused(work, settings, message):

@@ -176,7 +176,8 @@ static void check_recording(const struct machine_spec *spec, const struct board_
         }
     }
     char *path = recording_path(board);
-    cassette_writer_check(path, &options, diag);
+    if (!cassette_writer_check(path, &options, diag))
+        diag_error(diag, record->place, "%s cannot record to that tape", board->name);
     free(path);
 }
 
@@ -185,8 +186,9 @@ static void check(const struct config *config, struct diag *diag)
     const struct board_spec *board;
     for (size_t i = 0; (board = spec_board_of_type(&config->machine, &mits_acr_board, i)); i++) {
         const struct board_setting *play = board_setting(board, "play");
-        if (play->text && file_is_there(play->text, play->place, diag))
-            can_play(play->text, diag);
+        if (play->text && file_is_there(play->text, play->place, diag) &&
+            !can_play(play->text, diag))
+            diag_error(diag, play->place, "%s cannot play that tape", board->name);
         if (tape_of(board, "record"))
             check_recording(&config->machine, board, diag);
     }
