@@ -2,7 +2,10 @@
 
 import contextlib
 import os
+import select
 import time
+
+import pytest
 
 from soak import faults
 from soak.probe import Probed
@@ -125,3 +128,42 @@ def test_a_trace_that_is_never_read_holds_up_neither_control_nor_the_end(work):
     assert rig.shared.pin_level == 1
     assert rig.stop() == 1 and rig.shared.pin_level == 0
     assert faults.is_saved(rig, " 5A\n")
+
+
+def test_a_disk_that_hangs_is_reported_and_so_is_its_recovery(work):
+    rig = Probed(work, CONFIG, SOURCE)
+    with faults.logged(rig, "saved again") as recovery:
+        with faults.logged(rig, "the disk does not answer") as report, faults.hanging_disk(rig):
+            report()
+            rig.see_relay_work()
+        recovery()
+    assert rig.stop() == 0 and rig.appliance.stderr.count("does not answer") == 1
+
+
+def test_a_disk_that_hangs_keeps_neither_the_relay_closed_nor_the_process_alive(work):
+    rig = Probed(work, CONFIG, SOURCE)
+    with contextlib.closing(rig.modbus()) as wire:
+        line = faults.change_setting(wire)
+        wait_for(lambda: faults.is_saved(rig, line), "the setting to be saved")
+        rig.shared.disk_hangs = 1
+        wire.write_coil(0, 1)
+    assert rig.shared.pin_level == 1
+    assert rig.stop() == 1 and rig.shared.pin_level == 0
+    assert faults.is_saved(rig, line)
+
+
+@pytest.mark.parametrize("service, limit", [("panel", 10), ("control", 60)])
+def test_a_silent_client_is_closed_at_the_limit_but_a_watcher_is_not(work, service, limit):
+    rig = Probed(work, CONFIG, SOURCE)
+    watcher = rig.control()
+    watcher.do("watch")
+    with faults.connect(rig, service) as client:
+        for shift, is_closed in (0, False), (limit // 2, False), (limit + 2, True):
+            rig.shared.listeners_shift_s = shift
+            # Each listener looks at its clients when another one wakes it.
+            assert rig.status() and rig.get("status")
+            assert bool(select.select([client], [], [], 5 if is_closed else 0.2)[0]) == is_closed
+        assert client.recv(1) == b""
+    rig.act("override", signal="pci0.relay7", level=1, time=1)
+    while watcher.receive().get("signal") != "pci0.relay7":
+        pass

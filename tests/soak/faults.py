@@ -122,6 +122,20 @@ def full_disk(rig):
 
 
 @contextlib.contextmanager
+def hanging_disk(rig):
+    """The saver and the recorder are both stuck, and a setting changes behind them."""
+    with contextlib.closing(rig.modbus()) as wire:
+        rig.shared.disk_hangs = 1
+        change_setting(wire)
+        wait_for(lambda: rig.shared.hung_threads == 2, "both writers to hang")
+        line = change_setting(wire)
+        yield
+        use_every_service(rig)
+        rig.shared.disk_hangs = 0
+    wait_for(lambda: is_saved(rig, line), "the setting to be saved")
+
+
+@contextlib.contextmanager
 def blocked_log(rig):
     order = json.dumps({"action": "override", "signal": "pci0.relay3", "level": 1, "time": 1})
     with logged(rig, "lost while the log was blocked") as report:
@@ -210,6 +224,7 @@ FAULTS = [
     half_sent_frames,
     readers_that_never_read,
     full_disk,
+    hanging_disk,
     blocked_log,
     blocked_trace,
     exhausted_descriptors,

@@ -1,14 +1,16 @@
 /*
  * Linked into the product, beside the stand-in pins of tests/bench, so that a test can see a pin's
- * changes whatever else has failed, and can move the time of day for this process alone. The test
- * and the process share the file that PROBE_FILE names.
+ * changes whatever else has failed, and can move the clocks and hang the disk for this process
+ * alone. The test and the process share the file that PROBE_FILE names.
  */
 #include <dlfcn.h>
 #include <fcntl.h>
 #include <malloc.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -18,6 +20,7 @@
 /* As in probe.py. */
 static struct {
     _Atomic int64_t pin_changes, pin_level, clock_shift_s, first_state, heap_bytes;
+    _Atomic int64_t listeners_shift_s, disk_hangs, hung_threads;
 } * shared;
 
 __attribute__((constructor)) static void share(void)
@@ -30,6 +33,13 @@ __attribute__((constructor)) static void share(void)
     close(file);
 }
 
+static bool is_listener(void)
+{
+    char thread[16] = "";
+    prctl(PR_GET_NAME, thread);
+    return strcmp(thread, "control") == 0 || strcmp(thread, "panel") == 0;
+}
+
 // NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the C library's are reserved
 int clock_gettime(clockid_t clock, struct timespec *now)
 {
@@ -40,6 +50,8 @@ int clock_gettime(clockid_t clock, struct timespec *now)
     int result = real(clock, now);
     if (shared && (clock == CLOCK_REALTIME || clock == CLOCK_REALTIME_COARSE))
         now->tv_sec += (time_t)shared->clock_shift_s;
+    else if (shared && shared->listeners_shift_s && is_listener())
+        now->tv_sec += (time_t)shared->listeners_shift_s;
     return result;
 }
 
@@ -52,6 +64,29 @@ time_t time(time_t *seconds)
     return now.tv_sec;
 }
 // NOLINTEND(readability-inconsistent-declaration-parameter-name)
+
+static void wait_for_disk(void)
+{
+    shared->hung_threads++;
+    while (shared->disk_hangs)
+        nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
+    shared->hung_threads--;
+}
+
+int __real_fsync(int file);
+int __real_fdatasync(int file);
+
+int __wrap_fsync(int file)
+{
+    wait_for_disk();
+    return __real_fsync(file);
+}
+
+int __wrap_fdatasync(int file)
+{
+    wait_for_disk();
+    return __real_fdatasync(file);
+}
 
 bool __real_pin_set(struct pin *pin, bool level);
 

@@ -21,7 +21,8 @@ TOKEN = "a-token-for-the-soak"
 class Shared(ctypes.Structure):
     _fields_ = [
         (name, ctypes.c_int64)
-        for name in ("pin_changes", "pin_level", "clock_shift_s", "first_state", "heap_bytes")
+        for name in """pin_changes pin_level clock_shift_s first_state heap_bytes
+        listeners_shift_s disk_hangs hung_threads""".split()
     ]
 
 

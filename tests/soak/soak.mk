@@ -8,8 +8,8 @@ PROBED := $(BUILD)/tests/soak/probe
 test-programs: $(PROBED)
 
 $(PROBED): %: %.o $(BUILD)/tests/bench/timed_pins.o $(MAIN) $(ARCHIVE)
-	@$(LINK) -Wl,--wrap=hub_publish,--wrap=pin_set,--wrap=machine_init -o $@ $^ \
-		$(PROJECT_LIBS) $(LDLIBS)
+	@$(LINK) -Wl,--wrap=hub_publish,--wrap=pin_set,--wrap=machine_init \
+		-Wl,--wrap=fsync,--wrap=fdatasync -o $@ $^ $(PROJECT_LIBS) $(LDLIBS)
 
 soak: $(PROGRAM) $(PROBED)
 	SOAK_SECONDS=$(SOAK_SECONDS) $(PYTEST) -s tests/cli/test_soak.py

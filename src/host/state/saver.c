@@ -13,6 +13,8 @@
 #define SERVICE_FILE "state"
 #define PLANT_SUFFIX ".plant"
 #define LONGEST_LOOK_NS (250 * NS_PER_MS)
+#define CANNOT_SAVE \
+    "cannot save the state in %s: %s; control goes on, but a restart would lose what has changed"
 
 /* A setting that never stops changing must not wear the disk out: after BURST saves, it gets one
  * in every COST times `soon`. */
@@ -21,6 +23,9 @@
 
 /* How many looks a save waits for the bytes to stand still. */
 #define PATIENCE 4
+
+/* A disk that hangs returns no error, so only the time shows it. */
+#define SLOW_SAVE_SECONDS 5
 
 struct saver {
     struct peer peer;
@@ -37,6 +42,7 @@ struct saver {
     unsigned restless_looks;
     int error; /* of the last save */
     struct load_watch load;
+    _Atomic uint64_t overdue_ns; /* when the save in progress is to be reported; else 0 */
 };
 
 static void observe(struct peer *peer, const struct event *event)
@@ -105,17 +111,34 @@ static bool look(struct saver *saver, uint64_t now_ns)
     return is_still;
 }
 
+/* On the machine's thread, since the saver's own is the one that is stuck. */
+static void report_hang(struct peer *peer)
+{
+    struct saver *saver = (struct saver *)peer;
+    uint64_t overdue_ns = atomic_load(&saver->overdue_ns);
+    if (overdue_ns && monotonic_ns() >= overdue_ns &&
+        atomic_compare_exchange_strong(&saver->overdue_ns, &overdue_ns, 0))
+        log_message(LOG_ERR, CANNOT_SAVE, saver->store.path, "the disk does not answer");
+}
+
+/* Returns an errno, or 0. */
+static int write_watched(struct saver *saver, const char *text, bool *has_hung)
+{
+    atomic_store(&saver->overdue_ns, monotonic_ns() + SLOW_SAVE_SECONDS * NS_PER_SECOND);
+    int error = store_save(&saver->store, text);
+    *has_hung = atomic_exchange(&saver->overdue_ns, 0) == 0;
+    return error;
+}
+
 static void save(struct saver *saver)
 {
     char *text = saved_format(&saver->saved);
     bool is_there = !saver->error && saver->on_disk && strcmp(text, saver->on_disk) == 0;
-    int error = is_there ? 0 : store_save(&saver->store, text);
+    bool has_hung = false;
+    int error = is_there ? 0 : write_watched(saver, text, &has_hung);
     if (error && error != saver->error)
-        log_message(LOG_ERR,
-                    "cannot save the state in %s: %s; control goes on, but a restart would lose "
-                    "what has changed",
-                    saver->store.path, strerror(error));
-    if (!error && saver->error)
+        log_message(LOG_ERR, CANNOT_SAVE, saver->store.path, strerror(error));
+    if (!error && (saver->error || has_hung))
         log_message(LOG_NOTICE, "the state is being saved again");
     saver->error = error;
     free(saver->on_disk);
@@ -201,7 +224,7 @@ static enum exit_status open_state(struct session *session)
         return EXIT_DONE;
     }
     struct saver *saver = alloc_zeroed(1, sizeof *saver);
-    saver->peer = (struct peer){.observe = observe, .finish = finish};
+    saver->peer = (struct peer){.observe = observe, .flush = report_hang, .finish = finish};
     saver->hub = session->hub;
     saver->config = session->config;
     peers_add(&session->peers, &saver->peer);
