@@ -172,10 +172,9 @@ bool time_parse(const char *text, uint64_t clock_hz, uint64_t *states, struct pl
         ok = *cursor == '\0';
     if (!ok)
         return diag_error(diag, place, "'%s' is not a time: %s", text, time_advice(text));
-    uint64_t max_seconds = (uint64_t)TIME_MAX_DAYS * 86400;
     *states = (scale_down(sum.nanoseconds, 2 * clock_hz, NS_PER_SECOND) + 1) / 2;
     add_saturating(states, sum.states, 1);
-    if (sum.nanoseconds > max_seconds * NS_PER_SECOND || *states > max_seconds * clock_hz)
+    if (sum.nanoseconds > TIME_MAX_SECONDS * NS_PER_SECOND || *states > time_max_states(clock_hz))
         return diag_error(diag, place, "'%s' is too long: the most is %dd", text, TIME_MAX_DAYS);
     return true;
 }

@@ -8,6 +8,12 @@
 
 /* Times are limited to this, which keeps every sum and conversion of them within 64 bits. */
 #define TIME_MAX_DAYS 36525
+#define TIME_MAX_SECONDS (UINT64_C(86400) * TIME_MAX_DAYS)
+
+static inline uint64_t time_max_states(uint64_t clock_hz)
+{
+    return TIME_MAX_SECONDS * clock_hz;
+}
 
 /* The value of a hexadecimal digit, or -1. */
 int digit_value(char character);

@@ -11,7 +11,7 @@ enum simulation_end simulate(struct session *session, uint64_t end,
 {
     struct machine *machine = session->machine;
     const struct peers *peers = &session->peers;
-    uint64_t end_of_time = (uint64_t)TIME_MAX_DAYS * 86400 * machine->spec->clock_hz;
+    uint64_t end_of_time = time_max_states(machine->spec->clock_hz);
     for (uint64_t flush_at = 0;;) {
         peers_observe(peers, session->log);
         if (peers_end_run(peers))

@@ -5,6 +5,7 @@
 
 #define NS_PER_SECOND UINT64_C(1000000000)
 #define NS_PER_MS UINT64_C(1000000)
+#define US_PER_SECOND UINT64_C(1000000)
 
 /* value * numerator / denominator, rounded down; numerator * denominator must fit 64 bits. */
 static inline uint64_t scale_down(uint64_t value, uint64_t numerator, uint64_t denominator)

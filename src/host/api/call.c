@@ -90,7 +90,7 @@ bool call_time(struct call *call, const char *key, uint64_t *states)
     if (json_is_string(value))
         return time_parse(json_string_value(value), clock_hz, states, NOWHERE, call->diag);
     double seconds = json_number_value(value);
-    if (!json_is_number(value) || seconds < 0 || seconds > TIME_MAX_DAYS * 86400.0)
+    if (!json_is_number(value) || seconds < 0 || seconds > (double)TIME_MAX_SECONDS)
         return call_error(call, "\"%s\" must be seconds, or a string such as \"10min\"", key);
     *states = (uint64_t)(seconds * (double)clock_hz);
     return true;

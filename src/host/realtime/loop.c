@@ -240,7 +240,7 @@ struct loop *loop_start(struct session *session, struct gpio *gpio)
     loop->pace = (struct pace){.origin_state = session->machine->now,
                                .clock_hz = config->machine.clock_hz,
                                .speed = session->speed};
-    loop->end = earlier(session->end, (uint64_t)TIME_MAX_DAYS * 86400 * config->machine.clock_hz);
+    loop->end = earlier(session->end, time_max_states(config->machine.clock_hz));
     pins_init(&loop->pins, config, gpio);
     stall_init(&loop->stall, config, loop->pins.has_outputs);
     if (gpio)

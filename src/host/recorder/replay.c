@@ -125,8 +125,7 @@ bool replay_read_snapshot(struct replay *replay, const struct segment *segment,
         free(copy);
     }
     const char *fault = ok ? machine_restore(machine) : NULL;
-    if (ok && (machine->now != segment->at ||
-               machine->now > (uint64_t)TIME_MAX_DAYS * 86400 * spec->clock_hz ||
+    if (ok && (machine->now != segment->at || machine->now > time_max_states(spec->clock_hz) ||
                (segment > replay->first && segment->at < segment[-1].at)))
         fault = "its time is out of order";
     return ok && (!fault || diag_error(diag, place_of(replay, segment->line),

@@ -4,8 +4,6 @@
 #include "host/session.h"
 #include "host/state/store.h"
 
-#define US_PER_SECOND UINT64_C(1000000)
-
 /*
  * Queues the events that restore it, and returns their ticket. `saved` is left with one range for
  * each configured one, in order, and with every counter that was found, whoever's it is.

@@ -8,9 +8,10 @@
 #include "formats/text.h"
 #include "host/state/saved.h"
 #include "util/crc32.h"
+#include "util/scale.h"
 
 #define HEADING "altair-pci state "
-#define MAX_ON_TIME_US (UINT64_C(86400000000) * TIME_MAX_DAYS)
+#define MAX_ON_TIME_US (TIME_MAX_SECONDS * US_PER_SECOND)
 
 static bool take_number(char **cursor, unsigned base, uint64_t max, uint64_t *number)
 {
