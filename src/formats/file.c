@@ -61,7 +61,12 @@ static uint8_t *read_up_to(int descriptor, size_t limit, size_t *size)
         if (*size == capacity) {
             capacity = capacity ? 2 * capacity : 16384;
             capacity = capacity < limit ? capacity : limit;
-            bytes = alloc_resize(bytes, capacity, 1);
+            uint8_t *larger = realloc(bytes, capacity);
+            if (!larger) {
+                free(bytes);
+                return NULL;
+            }
+            bytes = larger;
         }
         ssize_t count = read(descriptor, bytes + *size, capacity - *size);
         if (count == 0)

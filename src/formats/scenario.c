@@ -12,7 +12,7 @@ struct parser {
     struct words words;
     uint64_t at;
     unsigned timed_line; /* the last line that had a good time */
-    bool is_handwritten, has_outputs;
+    bool is_handwritten, has_outputs, is_out_of_memory;
 };
 
 static void add_step(struct parser *parser, enum step_kind kind, struct event event,
@@ -20,7 +20,11 @@ static void add_step(struct parser *parser, enum step_kind kind, struct event ev
 {
     struct scenario *scenario = parser->scenario;
     event.at = parser->at;
-    scenario->steps = alloc_grow(scenario->steps, scenario->count, sizeof scenario->steps[0]);
+    struct step *steps = alloc_try_grow(scenario->steps, scenario->count, sizeof steps[0]);
+    parser->is_out_of_memory |= !steps;
+    if (!steps)
+        return;
+    scenario->steps = steps;
     scenario->steps[scenario->count++] =
         (struct step){event, bytes, parser->words.place.line, kind};
     scenario->has_serial_input |= kind == STEP_TYPE || event.kind == EVENT_RECEIVE;
@@ -145,13 +149,15 @@ bool scenario_parse(struct scenario *scenario, const struct machine_spec *spec,
     struct parser parser = {scenario, .words = {.spec = spec, .program = program, .diag = diag}};
     unsigned errors_before = diag->errors;
     text_refuse_loss(&scenario->text, diag);
-    while (diag->errors - errors_before <= DIAG_MAX_PRINTED &&
+    while (diag->errors - errors_before <= DIAG_MAX_PRINTED && !parser.is_out_of_memory &&
            (parser.words.cursor = text_next_line(&scenario->text))) {
         parser.words.place = scenario->text.place;
         const char *time = words_next(&parser.words);
         if (time && read_line(&parser, time))
             words_end(&parser.words);
     }
+    if (parser.is_out_of_memory)
+        diag_error(diag, parser.words.place, "there is no memory for more lines; shorten the file");
     scenario->is_replay = parser.has_outputs && !parser.is_handwritten;
     return diag->errors == errors_before;
 }

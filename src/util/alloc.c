@@ -39,10 +39,15 @@ char *alloc_format(const char *format, ...)
     return or_abort(length < 0 ? NULL : text);
 }
 
-void *alloc_grow(void *items, size_t count, size_t size)
+void *alloc_try_grow(void *items, size_t count, size_t size)
 {
     /* The capacity is the next power of two, so it need not be stored. */
     if (items && (count & (count - 1)) != 0)
         return items;
-    return alloc_resize(items, count ? 2 * count : 1, size);
+    return reallocarray(items, count ? 2 * count : 1, size);
+}
+
+void *alloc_grow(void *items, size_t count, size_t size)
+{
+    return or_abort(alloc_try_grow(items, count, size));
 }

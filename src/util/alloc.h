@@ -13,3 +13,6 @@ __attribute__((returns_nonnull)) PRINTF_LIKE(1) char *alloc_format(const char *f
 
 /* Makes room for one more item in an array that holds `count` and was only ever grown by this. */
 __attribute__((returns_nonnull)) void *alloc_grow(void *items, size_t count, size_t size);
+
+/* The same for what grows with a user's file: NULL, with `items` untouched, if memory is short. */
+void *alloc_try_grow(void *items, size_t count, size_t size);

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from support.caps import capped
+from support.caps import capped, is_sanitized
 from support.program import ROOT
 
 MIB = 1 << 20
@@ -70,6 +70,7 @@ CONFIGURATIONS = {
         "guard = { interlocks = { signals = %s } }" % listed(17, lambda n: '"pci0.ca2"'),
         "2 to 16",
     ),
+    "program files": ("program = { load = %s }" % listed(257, lambda n: '"a.hex"'), "most is 256"),
     "tags": ("tags = " + listed(1001, lambda n: f'{{name="t{n}"; address={n};}}'), "most is 1000"),
     "name": (f'tags = {{ name = "{"x" * 49}"; address = 0; }}', "up to 48 letters"),
     "label": (f'labels = {{ signal = "vi0"; label = "{"x" * 81}"; }}', "80 characters"),
@@ -105,6 +106,18 @@ def test_a_configuration(work, text, message):
 def test_a_scenario_of_nothing_but_faults(work):
     stderr = refusal(work, "sim", "--scenario", work.write("s", "1s pci0.inn 1\n" * 500_000))
     assert stderr.count("\n") == 101
+
+
+@pytest.mark.parametrize(
+    "line, count", [("0s reset\n", 3_000_000), ("#" * MIB, 100), ("#" * MIB, 200)], ids=range(3)
+)
+def test_a_scenario_within_the_limit_that_memory_cannot_hold(work, line, count):
+    if is_sanitized():
+        pytest.skip("a sanitizer's memory cannot be capped")
+    path = work.write("s", line * count)
+    stderr = refusal(work, "sim", "--scenario", "s")
+    path.unlink()
+    assert stderr.startswith("s:") and "memory" in stderr
 
 
 def test_a_listing_line(work):
