@@ -55,6 +55,20 @@ def test_a_latched_stop_outlasts_a_kill_and_ends_with_a_reset(work):
     assert "still latched" not in run_briefly().stderr and "pci0.relay0 1" in trace(work)
 
 
+@pytest.mark.parametrize("guard, closes", [(LATCHING, False), ("", True)])
+def test_damaged_state_may_have_been_latched(work, guard, closes):
+    service = {**os.environ, "STATE_DIRECTORY": str(work.folder)}
+    brief = "run", "-c", "test.conf", "--for", "20ms", "--trace", "trace"
+    set_up(work, guard + " }; state = {")
+    for _ in range(2):
+        work.command(*brief, env=service)
+        assert "T pci0.relay0 1" in trace(work)
+    work.write("state", "altair-pci state 1\nprogram cut-sho")
+    for _ in range(2):
+        stderr = work.command(*brief, env=service).stderr
+        assert ("T pci0.relay0 1" in trace(work), "latched" not in stderr) == (closes, closes)
+
+
 def test_a_latched_stop_outlasts_a_reload_with_no_state_file(work):
     set_up(work, LATCHING)
     scenario = work.write("press", "1ms estop 1\n2ms estop 0\n")

@@ -127,13 +127,14 @@ uint64_t state_restore(const struct session *session, const struct store *store,
     struct saved found;
     *saved = (struct saved){0};
     identify_program(session, saved);
-    bool has_state = store_load(store, &found);
+    bool has_loss = false, has_state = store_load(store, &found, &has_loss);
     /* Like the counters, it belongs to the installation and not to the program. */
-    saved->is_latched = found.is_latched && config->machine.guard.stop_latches;
+    saved->is_latched = (found.is_latched || has_loss) && config->machine.guard.stop_latches;
     if (saved->is_latched) {
         batch->events[batch->count++] = (struct event){.kind = EVENT_LATCH};
-        log_message(LOG_WARNING, "the emergency stop is still latched; 'altair-pci ctl reset' "
-                                 "releases it");
+        log_message(LOG_WARNING, "the emergency stop is %s; 'altair-pci ctl reset' releases it",
+                    found.is_latched ? "still latched"
+                                     : "latched, as the lost state may have had it");
     }
     if (has_state && strcmp(found.program, saved->program) != 0)
         exchange_program(store, &found, saved->program);

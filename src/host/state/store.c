@@ -98,9 +98,11 @@ static int put_next_in_place(const struct store *store)
     return sync_folder(store);
 }
 
-bool store_load(const struct store *store, struct saved *saved)
+bool store_load(const struct store *store, struct saved *saved, bool *has_loss)
 {
     *saved = (struct saved){0};
+    *has_loss = false;
+    bool had_file = exists(store->path);
     if (load_or_set_aside(store, store->path, saved))
         return true;
     /* A save that was cut short between its two renames. */
@@ -108,6 +110,7 @@ bool store_load(const struct store *store, struct saved *saved)
         put_next_in_place(store);
         return true;
     }
+    *has_loss = had_file || exists(store->previous);
     if (!load_or_set_aside(store, store->previous, saved))
         return false;
     log_message(LOG_WARNING, "falling back to %s; the last change before it may be lost",

@@ -15,8 +15,11 @@ struct store {
 bool store_open(struct store *store, const char *path, struct diag *diag);
 void store_close(struct store *store);
 
-/* The newest state that is whole; false if there is none. Damage is logged and set aside. */
-bool store_load(const struct store *store, struct saved *saved);
+/*
+ * The newest state that is whole; false if there is none. Damage is logged and set aside, and then
+ * `*has_loss` is set.
+ */
+bool store_load(const struct store *store, struct saved *saved, bool *has_loss);
 
 /* Returns 0 once it is on the disk, else errno. */
 int store_save(const struct store *store, const char *text);
