@@ -133,6 +133,18 @@ def test_console_from_a_pipe(work):
     assert ctl(work, "tag", "sum").stdout == f"{sum(b'onetwo' + bytes([13, 13])) % 256}\n"
 
 
+def test_console_from_a_pipe_says_why_it_waits_for_a_program_that_is_not_reading(work):
+    start(work)
+    ctl(work, "stop")
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(["timeout", "30", PROGRAM, "ctl", "console"], **pipes) as console:
+        console.stdin.write(b"late\n")
+        console.stdin.close()
+        assert b"waiting for the program to read" in console.stderr.readline()
+        ctl(work, "run")
+        assert console.stdout.read() == b"late\r" and console.wait() == 0
+
+
 def test_console_on_a_terminal_shows_recent_output_and_restores_the_terminal(work):
     start(work)
     Client(work).do("type", bytes=list(b"earlier"))

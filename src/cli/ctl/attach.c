@@ -15,13 +15,14 @@
 /* Once a pipe has been typed, the program has this long to say more. */
 #define QUIET_NS NS_PER_SECOND
 #define LOOK_MS 20
+#define UNREAD_NOTICE_NS (2 * NS_PER_SECOND)
 
 struct attachment {
     struct ctl *ctl;
     bool is_terminal, input_ended, after_return, detached;
-    bool awaits_reply;
+    bool awaits_reply, has_told_of_unread;
     json_int_t waiting; /* typed, and not yet taken by the program */
-    uint64_t active_ns;
+    uint64_t active_ns, waiting_changed_ns;
 };
 
 static volatile sig_atomic_t signalled;
@@ -44,6 +45,8 @@ static void take_messages(struct attachment *attachment)
             putchar((int)json_integer_value(json_array_get(bytes, i)) & 0x7F);
         if (!bytes) {
             attachment->awaits_reply = false;
+            if (attachment->waiting != json_integer_at(message, "waiting"))
+                attachment->waiting_changed_ns = monotonic_ns();
             attachment->waiting = json_integer_at(message, "waiting");
         }
         if (*json_text_at(message, "error"))
@@ -86,6 +89,17 @@ static bool is_over(const struct attachment *attachment)
             monotonic_ns() - attachment->active_ns > QUIET_NS);
 }
 
+/* The program may only be busy, so this is no reason to give up. */
+static void tell_of_unread(struct attachment *attachment)
+{
+    if (attachment->is_terminal || !attachment->waiting || attachment->has_told_of_unread ||
+        monotonic_ns() - attachment->waiting_changed_ns < UNREAD_NOTICE_NS)
+        return;
+    fputs("altair-pci: waiting for the program to read what was typed; Ctrl-C leaves it queued\n",
+          stderr);
+    attachment->has_told_of_unread = true;
+}
+
 static void relay(struct attachment *attachment)
 {
     for (take_messages(attachment); !is_over(attachment); take_messages(attachment)) {
@@ -98,6 +112,7 @@ static void relay(struct attachment *attachment)
             take_keys(attachment);
         else if (!ready && attachment->waiting && !attachment->awaits_reply)
             type(attachment, NULL);
+        tell_of_unread(attachment);
     }
 }
 

@@ -57,8 +57,10 @@ bool action_cassette(struct call *call)
                     : call_error(call, "this machine has no cassette; add an 88-acr board");
     if (command && !operate(call, deck, command))
         return false;
+    const char *path = json_string_value(json_object_get(call->request, "path"));
     if (command)
-        log_message(LOG_INFO, "%s: cassette %s", call->caller->name, command);
+        log_message(LOG_INFO, "%s: cassette %s%s%s", call->caller->name, command, path ? " " : "",
+                    path ? path : "");
     json_t *list = json_array();
     for (size_t i = 0; deck_at(decks, i); i++)
         json_array_append_new(list, deck_json(deck_at(decks, i)));

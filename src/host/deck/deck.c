@@ -84,7 +84,7 @@ bool deck_play(struct deck *deck, const char *path, struct diag *diag)
 bool deck_record(struct deck *deck, const char *path, bool overwrite, struct diag *diag)
 {
     struct cassette_writer_options options = recorder_options(deck->board, overwrite);
-    options.overwrite_hint = "ask for it to be overwritten";
+    options.overwrite_hint = "ask for it to be overwritten, as ctl's --force does";
     struct session session = {
         .config = deck->session->config, .options = deck->session->options, .diag = diag};
     if (!cassette_writer_check(path, &options, diag) || !session_may_write(&session, path))
