@@ -68,9 +68,12 @@ def test_a_refusal_does_not_swallow_the_next_request(served):
     cases += [(b"\x2b\x0d\x01\x00", ILLEGAL_FUNCTION), (b"\x2b\x0e\x05\x00", ILLEGAL_VALUE)]
     cases += [(b"\x2b\x0e\x04\x03", ILLEGAL_ADDRESS), (b"\x11\x00", ILLEGAL_VALUE)]
     wire = served.connect()
+    began = time.monotonic()
     for request, code in cases:
         wire.send(frame(request) + frame(READ))
         assert [wire.receive()[2], wire.receive()[2]] == [refusal(request[0], code), ANSWER]
+    # Left to itself, libmodbus sleeps for half a second before each refusal.
+    assert time.monotonic() - began < 0.1 * len(cases)
 
 
 def test_identification_by_stream_and_by_object(served):

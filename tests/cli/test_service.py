@@ -3,6 +3,7 @@
 import ctypes
 import os
 import pty
+import re
 import signal
 import socket
 import subprocess
@@ -212,6 +213,21 @@ def test_a_preset_can_be_added_to(work, preset, lines, advice):
     work.write("test.conf", f'gpio = (\n@include "{ROOT}/etc/wiring/{preset}.gpio"\n{own}\n);\n')
     output = work.command("check", "-c", "test.conf").stdout
     assert f"GPIO lines {lines + 1}," in output and advice in output
+
+
+@pytest.mark.parametrize(
+    "preset, relays, inputs",
+    [
+        ("waveshare-relay-board", [26, 20, 21], []),
+        ("waveshare-relay-board-b", [5, 6, 13, 16, 19, 20, 21, 26], []),
+        ("pimoroni-automation-hat", [13, 19, 16], [26, 20, 21]),
+    ],
+)
+def test_a_preset_has_its_boards_lines_in_order(preset, relays, inputs):
+    text = (ROOT / f"etc/wiring/{preset}.gpio").read_text()
+    wanted = {f"relay{n}": str(line) for n, line in enumerate(relays)}
+    wanted |= {f"in{n}": str(line) for n, line in enumerate(inputs)}
+    assert dict(re.findall(r'(?m)^\{ signal = "pci0.(\w+)".* line = (\d+);', text)) == wanted
 
 
 def test_the_watchdog_starves_when_only_the_machines_thread_is_stuck(work, manager):
