@@ -23,6 +23,9 @@ static void run_passes(struct assembler *assembler)
         run_pass(assembler);
     } while (now->unknown_constants && now->unknown_constants != unknown_before && !now->stopped &&
              assembler->pass <= ASM_MAX_FORWARD_CHAIN);
+    for (size_t i = 0; i < assembler->names.count; i++)
+        assembler->omits_colons |=
+            assembler->names.all[i]->lacks_colon && assembler->names.all[i]->used;
     assembler->last_pass = true;
     run_pass(assembler);
 }

@@ -65,7 +65,7 @@ struct source_file {
     struct text text;
     char **lines;
     size_t line_count;
-    bool open;
+    bool open, is_empty, is_checked;
 };
 
 struct condition {
@@ -83,6 +83,7 @@ struct assembler {
     bool may_include;
     unsigned pass;
     bool last_pass, has_bytes;
+    bool has_colons, omits_colons; /* after labels; the second counts only those that are used */
     bool cut_short; /* the pass before met a limit, so symbols are missing through no fault */
 
     struct pass {
@@ -92,6 +93,7 @@ struct assembler {
         size_t lines, characters, unknown_constants;
         unsigned include_depth, macro_depth, local_count;
         bool stopped, ended, exiting, rest_is_comment, used_not, misplaced;
+        bool after_unnumbered; /* the last line with a statement had no line number */
         struct condition conditions[ASM_MAX_IF_DEPTH];
         size_t condition_count, condition_base;
         struct block *recording, *macros;
@@ -151,6 +153,8 @@ bool operand_settled(struct assembler *assembler, const char **cursor, uint16_t 
 
 /* literal.c */
 bool literal_number(struct assembler *assembler, const char **cursor, uint16_t *number);
+/* For DS 1,000 and DW 1,000, where a comma may follow the number anyway. */
+void literal_check_thousands(struct assembler *assembler, const char *operand);
 /* `characters` has room for ASM_MAX_STATEMENT and a NUL. */
 bool literal_string(struct assembler *assembler, const char **cursor, char *characters);
 

@@ -84,6 +84,7 @@ static void run_dw(struct assembler *assembler, const struct head *head)
     const char *cursor = head->operands;
     do {
         uint16_t word = 0;
+        literal_check_thousands(assembler, cursor);
         if (!operand_word(assembler, &cursor, &word))
             return;
         emit_word(assembler, word, true);
@@ -97,6 +98,7 @@ static void run_ds(struct assembler *assembler, const struct head *head)
     const char *cursor = head->operands;
     uint16_t count = 0;
     uint8_t fill = 0;
+    literal_check_thousands(assembler, cursor);
     if (!operand_settled(assembler, &cursor, &count))
         return;
     bool filled = scan_accept(&cursor, ',');
@@ -159,6 +161,15 @@ static void run_assert(struct assembler *assembler, const struct head *head)
 /* These only shaped the printed listing, or ask for what is so anyway. */
 static void run_nothing(struct assembler *assembler, const struct head *head)
 {
+    const struct name *next = names_find(&assembler->names, scan_name(head->operands));
+    if (next && next->is_mnemonic)
+        asm_warning(assembler,
+                    "%.*s is a directive, so '%s' is not assembled; as a label it needs a colon",
+                    SHOW_WORD(head->operation), next->text);
+}
+
+static void run_title(struct assembler *assembler, const struct head *head)
+{
     /* A title's own punctuation is not the start of another statement. */
     assembler->now.rest_is_comment =
         word_is(head->operation, "TITLE") && !scan_is_quote(*head->operands);
@@ -190,8 +201,8 @@ static const struct directive directives[] = {
     {"EXITM", expand_exitm, 0},
     {"ERROR", run_error, COMMON_WORD},
     {"ASSERT", run_assert, COMMON_WORD},
-    {"TITLE", run_nothing, COMMON_WORD},
-    {"SUBTTL", run_nothing, 0},
+    {"TITLE", run_title, COMMON_WORD},
+    {"SUBTTL", run_title, 0},
     {"PAGE", run_nothing, COMMON_WORD},
     {"EJECT", run_nothing, COMMON_WORD},
     {"ASEG", run_nothing, 0},

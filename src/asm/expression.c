@@ -124,11 +124,18 @@ static uint32_t calculate(enum operation operation, uint32_t a, uint32_t b)
     return 0;
 }
 
-/* A time such as 30*3600 must not wrap into a shorter one; -1*2 is fine. */
-static bool product_overflows(uint16_t a, uint16_t b)
+/* The top 256 values are negative however they were written, as for a byte. */
+static int64_t as_meant(struct value value)
 {
-    int32_t with_signs = (int16_t)a * (int16_t)b;
-    return (uint32_t)a * b > UINT16_MAX && (with_signs < INT16_MIN || with_signs > INT16_MAX);
+    return value.is_signed || value.number >= 0xFF00 ? (int16_t)value.number : value.number;
+}
+
+/* A time such as 30*3600 or 60000*2 must not wrap into a shorter one; -1*2 is fine. */
+static bool product_overflows(struct value a, struct value b)
+{
+    int64_t with_signs = as_meant(a) * as_meant(b);
+    return (uint32_t)a.number * b.number > UINT16_MAX &&
+           (with_signs < INT16_MIN || with_signs > INT16_MAX);
 }
 
 static void combine(struct assembler *assembler, enum operation operation, struct value *left,
@@ -138,14 +145,18 @@ static void combine(struct assembler *assembler, enum operation operation, struc
     if (!unknown && (operation == DIVIDE || operation == MOD) && right.number == 0) {
         asm_error(assembler, "division by zero");
         unknown = true;
-    } else if (!unknown && operation == MULTIPLY && product_overflows(left->number, right.number)) {
+    } else if (!unknown && operation == MULTIPLY && product_overflows(*left, right)) {
         asm_error(assembler, "%u * %u does not fit 16 bits; divide first, or use a larger unit",
                   left->number, right.number);
         unknown = true;
     }
+    bool is_signed = left->is_signed || right.is_signed || operation == NEGATE ||
+                     operation == XOR || (operation == SUBTRACT && left->number < right.number) ||
+                     (operation == MULTIPLY && as_meant(*left) * as_meant(right) < 0);
     *left = (struct value){.number = (uint16_t)calculate(operation, left->number, right.number),
                            .unknown = unknown,
-                           .forward = left->forward || right.forward};
+                           .forward = left->forward || right.forward,
+                           .is_signed = is_signed};
 }
 
 static bool parse(struct parser *parser, enum precedence loosest, struct value *value);

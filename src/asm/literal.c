@@ -5,6 +5,8 @@
 #include "asm/assembler.h"
 #include "formats/number.h"
 
+#define DIGITS "0123456789"
+
 /* Takes the radix's mark off `digits`. */
 static unsigned take_radix(struct word *digits)
 {
@@ -38,6 +40,27 @@ static const char *advice_on_digit(char character, unsigned radix)
     return "write it like 64, 40H, 100Q or 01000000B";
 }
 
+/* 3O may be meant as 30. */
+static void check_letter_o(struct assembler *assembler, struct word word, uint16_t number)
+{
+    size_t digits = strspn(word.text, DIGITS);
+    if (digits < 3 && word.length == digits + 1 && toupper((unsigned char)word.text[digits]) == 'O')
+        asm_warning(assembler, NUMBER_LETTER_O, SHOW_WORD(word), number, (int)digits, word.text);
+}
+
+void literal_check_thousands(struct assembler *assembler, const char *operand)
+{
+    operand = scan_blanks(operand);
+    size_t digits = strspn(operand, DIGITS);
+    const char *after = operand + digits;
+    if (digits && digits < 3 && *operand != '0' && strncmp(after, ",0", 2) == 0 &&
+        strspn(after + 1, DIGITS) == 3 && !scan_is_name_character(after[4]))
+        asm_warning(assembler,
+                    "'%.*s' is read as two numbers; for thousands leave out the comma, or else put "
+                    "a blank after it",
+                    (int)digits + 4, operand);
+}
+
 bool literal_number(struct assembler *assembler, const char **cursor, uint16_t *number)
 {
     struct word word = {*cursor, 0};
@@ -57,6 +80,7 @@ bool literal_number(struct assembler *assembler, const char **cursor, uint16_t *
         sum = sum > UINT16_MAX ? sum : sum * radix + (unsigned)digit;
     }
     *number = (uint16_t)sum;
+    check_letter_o(assembler, word, *number);
     return sum <= UINT16_MAX ||
            asm_error(assembler, "'%.*s' does not fit 16 bits: the most is 65535", SHOW_WORD(word));
 }

@@ -20,6 +20,7 @@ struct value {
     const char *register_name; /* tells M, SP and PSW apart: all are 6 */
     bool unknown;              /* not yet, or not at all after an error */
     bool forward;              /* depends on a later line */
+    bool is_signed;            /* a minus or a NOT went into it, so it may be meant as negative */
 };
 
 enum symbol_kind {
@@ -46,6 +47,7 @@ struct name {
     unsigned pass; /* the last in which it was defined */
     struct place place;
     bool used;
+    bool lacks_colon; /* as a label */
 };
 
 struct names {

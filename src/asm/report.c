@@ -1,5 +1,6 @@
 /* The assembler's messages and its limits on work. */
 #include "asm/assembler.h"
+#include "util/utf8.h"
 
 size_t asm_suggestion_count(const struct assembler *assembler)
 {
@@ -62,7 +63,7 @@ bool asm_expected(struct assembler *assembler, const char *what, const char *fou
         return asm_error(assembler, "expected %s, but the statement ends", what);
     const char *lookalike = text_lookalike(found);
     return asm_error(assembler, "expected %s, not '%.30s'%s%s", what, found,
-                     lookalike ? ": it has " : "", lookalike ? lookalike : "");
+                     lookalike ? ": it has " : "", lookalike ? lookalike : utf8_remark(found));
 }
 
 bool asm_charge(struct assembler *assembler, size_t lines, size_t characters)

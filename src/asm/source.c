@@ -8,7 +8,9 @@
 struct source_file *source_add(struct assembler *assembler, const char *path, struct text *text)
 {
     struct source_file *file = &assembler->files[assembler->file_count++];
-    *file = (struct source_file){.path = alloc_string(path), .text = *text};
+    *file = (struct source_file){
+        .path = alloc_string(path), .text = *text, .is_empty = text_is_empty(text)};
+    file->text.place.file = file->path;
     assembler->file_bytes += strlen(text->data);
     /* One line past the limit is enough to have the file refused. */
     for (char *line; file->line_count <= ASM_MAX_LINES && (line = text_next_line(&file->text));) {
@@ -68,12 +70,24 @@ static bool is_running(const struct assembler *assembler)
     return !assembler->now.stopped && !assembler->now.ended && !assembler->now.exiting;
 }
 
+/* A list's last item that has been wrapped to the next line must not vanish. */
+static void check_line_number(struct assembler *assembler, const char *rest, bool numbered)
+{
+    bool is_empty = strchr(";", *scan_blanks(rest));
+    if (numbered && is_empty && assembler->now.after_unnumbered && condition_active(assembler))
+        asm_warning(assembler, "this number is taken as a line number; if it is data, put DB or DW "
+                               "before it");
+    if (!is_empty)
+        assembler->now.after_unnumbered = !numbered;
+}
+
 static void run_line(struct assembler *assembler, const char *line)
 {
     struct statement statement = {.place = assembler->now.place};
     const char *at = skip_line_number(line, &statement.numbered);
     if (is_comment_line(at))
         return;
+    check_line_number(assembler, at, statement.numbered);
     statement.indented = isblank((unsigned char)*at);
     for (;; statement.indented = true) {
         const char *end = find_statement_end(at);
@@ -114,12 +128,30 @@ static void check_after_end(struct assembler *assembler, const struct source_fil
     }
 }
 
+/* `lines_run` leaves out what follows END, where archives have junk. */
+static void check_file(struct assembler *assembler, const struct source_file *file,
+                       size_t lines_run)
+{
+    const struct text *text = &file->text;
+    if (!assembler->last_pass || file->is_checked)
+        return;
+    if (file != assembler->files) {
+        text_warn_of_odd_break(text, assembler->diag);
+        if (file->is_empty)
+            diag_warning(assembler->diag, WHOLE_FILE(file->path),
+                         "is empty; restore it or, if that is meant, put a comment in it");
+    }
+    if (!assembler->now.ended || text->hole_at_line < lines_run)
+        text_check_hole(text, assembler->diag);
+}
+
 void source_run(struct assembler *assembler, struct source_file *file)
 {
     struct pass *now = &assembler->now;
     size_t outer = scope_enter(assembler);
     size_t next = 0;
     file->open = true;
+    now->after_unnumbered = false;
     while (next < file->line_count && is_running(assembler)) {
         const char *line = file->lines[next++];
         now->place = (struct place){file->path, (unsigned)next};
@@ -128,6 +160,8 @@ void source_run(struct assembler *assembler, struct source_file *file)
         emit_line(assembler, line, false);
         run_line(assembler, line);
     }
+    check_file(assembler, file, next);
+    file->is_checked = assembler->last_pass;
     if (now->ended) {
         check_after_end(assembler, file, next);
     } else if (file->text.cut_at_line) {

@@ -60,6 +60,11 @@ bool statement_end(struct assembler *assembler, const char *rest)
     bool set_apart =
         isblank((unsigned char)next[-1]) && (isalpha((unsigned char)*next) || *next == '*');
     if (assembler->now.statement->numbered && set_apart) {
+        if (isalnum((unsigned char)next[-2]) && strchr("HhQq", *next) &&
+            scan_name(next).length == 1)
+            asm_warning(assembler,
+                        "'%c' is taken as a comment; if it is the number's radix, remove the blank",
+                        *next);
         assembler->now.rest_is_comment = true;
         return true;
     }
@@ -112,6 +117,13 @@ static void run_unknown(struct assembler *assembler, const struct head *head)
                      head->has_colon ? head->operands : assembler->now.statement->text);
 }
 
+static void warn_of_label(struct assembler *assembler, const struct name *name)
+{
+    asm_warning(assembler,
+                "'%s' is taken as a label, but nothing uses it; if it is one, add a colon",
+                name->text);
+}
+
 /* A mistyped RET must not pass for a label. */
 static void run_lone_word(struct assembler *assembler, const struct head *head)
 {
@@ -122,9 +134,21 @@ static void run_lone_word(struct assembler *assembler, const struct head *head)
     if (assembler->now.statement->indented)
         refuse_operation(assembler, head->label);
     else
-        asm_warning(assembler,
-                    "'%s' is taken as a label, but nothing uses it; if it is one, add a colon",
-                    name->text);
+        warn_of_label(assembler, name);
+}
+
+/* A comment's wrapped tail, such as "then DI", must not pass for a labelled instruction. */
+static void check_label(struct assembler *assembler, const struct head *head)
+{
+    struct name *name = head->label.length ? names_find(&assembler->names, head->label) : NULL;
+    if (!name)
+        return;
+    name->lacks_colon = !head->has_colon;
+    assembler->has_colons |= head->has_colon;
+    bool is_odd = assembler->now.statement->indented && !assembler->now.statement->numbered;
+    if (name->lacks_colon && !name->used && !assembler->cut_short && !head->known->directive &&
+        (is_odd || (assembler->has_colons && !assembler->omits_colons)))
+        warn_of_label(assembler, name);
 }
 
 static void dispatch(struct assembler *assembler, const struct head *head)
@@ -140,8 +164,10 @@ static void dispatch(struct assembler *assembler, const struct head *head)
             run_lone_word(assembler, head);
         return;
     }
-    if (active && !(flags & OWNS_LABEL))
+    if (active && !(flags & OWNS_LABEL)) {
         symbol_define_label(assembler, head);
+        check_label(assembler, head);
+    }
     if (head->known->macro)
         expand_macro(assembler, head);
     else if (head->known->directive)

@@ -87,7 +87,7 @@ static void refuse_undefined(struct assembler *assembler, const char *text)
     if (is_hexadecimal_with(text, "0123456789abcdefABCDEF"))
         asm_error(assembler, "'%s' is not defined; a number starts with a digit: 0%s", text, text);
     else if (is_hexadecimal_with(text, "0123456789abcdefABCDEFoO") ||
-             !text[strspn(text, "0123456789oOqQ")])
+             (strpbrk(text, "oO") && !text[strspn(text, "0123456789oOqQ")]))
         asm_error(assembler, "'%s' is not defined; is there a letter O for a zero?", text);
     else if (suggestion.nearest && suggestion.distance <= 1 + strlen(text) / 3)
         asm_error(assembler, "'%s' is not defined; the nearest is %s", text, suggestion.nearest);

@@ -76,8 +76,9 @@ const struct command sim_command = {
     .help =
         "Usage: altair-pci sim [OPTION...]\n"
         "Runs the machine in virtual time. Opens no GPIO line, socket or saved state.\n"
-        "Ends at --for, else after the scenario's last line, or when the 8080 halts with\n"
-        "interrupts disabled.\n\n" SESSION_OPTIONS_HELP
+        "Ends at --for, else after the scenario's last line, else when nothing more can\n"
+        "happen. A halt with interrupts disabled ends it too, unless the scenario has more\n"
+        "to check or restarts the 8080.\n\n" SESSION_OPTIONS_HELP
         "  --monitor              start at the monitor's prompt, or read its commands from a pipe\n"
         "  --replay FILE          replay a flight recording from 'ctl export'\n"
         "  --run N, --from WHEN   which of its runs, and from which date or machine time\n\n"

@@ -80,9 +80,10 @@ struct config *config_parse(const struct config_request *request, struct text *t
     config->tree = alloc_zeroed(1, sizeof *config->tree);
     config_init(config->tree);
     spec_init(&config->machine);
-    if (!text || parse_text(config, text, diag))
+    bool is_parsed = !text || parse_text(config, text, diag);
+    if (is_parsed)
         read_groups(config, request, diag);
-    if (diag->errors == errors_before)
+    if (diag->errors == errors_before || (is_parsed && request->keeps_faulty))
         return config;
     config_free(config);
     return NULL;

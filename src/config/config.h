@@ -41,7 +41,8 @@ struct config {
     size_t input_count;
 
     /* For the readers. */
-    bool program_failed;
+    bool program_failed, tag_failed;
+    bool program_is_replaced; /* by --load */
     struct source *source;
     struct config_t *tree;
     void **kept;
@@ -54,11 +55,12 @@ struct config_request {
     const char **loads;
     size_t load_count;
     const char *start;
-    bool lines_only;  /* read no more than it takes to know the GPIO lines and their safe levels */
-    bool is_recorded; /* in a flight recording, which has only the machine and no program */
+    bool lines_only;   /* read no more than it takes to know the GPIO lines and their safe levels */
+    bool keeps_faulty; /* return what could be read, in spite of faults, for more checks */
+    bool is_recorded;  /* in a flight recording, which has only the machine and no program */
 };
 
-/* Reports every fault that it can find, and then returns NULL. */
+/* Reports every fault that it can find, and then returns NULL, unless `keeps_faulty`. */
 struct config *config_load(const struct config_request *request, struct diag *diag);
 
 /* The same, given the text of the request's file. */

@@ -11,7 +11,7 @@ struct panel_config {
     struct endpoint listen;
     const char *token_file; /* NULL to make a token */
     const char *tapes;      /* the folder that the cassette deck may use, or NULL */
-    struct place tapes_place;
+    struct place token_place, tapes_place;
     const char *hosts[PANEL_HOST_MAX];
     size_t host_count;
 };

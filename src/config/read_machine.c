@@ -6,6 +6,7 @@
 
 #define MIN_CLOCK_HZ 100000
 #define MAX_CLOCK_HZ 100000000
+#define MAX_PROGRAM_FILES 256
 #define DEFAULT_CATCH_UP_SECONDS 10
 
 static void read_rom(struct machine_spec *spec, struct value value)
@@ -59,6 +60,12 @@ void read_program(struct config *config, struct value value, const struct config
     config->program.fitted = config->machine.fitted;
     for (size_t i = 0; i < request->load_count; i++)
         load(config, request->loads[i], NOWHERE, diag);
+    if (value_count(files) > MAX_PROGRAM_FILES) {
+        value_error(files, "too many program files: the most is %d", MAX_PROGRAM_FILES);
+        config->program_failed = true;
+        return;
+    }
+    config->program_is_replaced = request->load_count > 0;
     for (size_t i = 0; i < value_count(files); i++) {
         const char *path = NULL;
         if (value_path(value_item(files, i), &path) && !request->load_count)

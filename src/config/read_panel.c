@@ -30,10 +30,12 @@ void read_panel(struct config *config, struct value value)
     panel->enabled = section_open(&section, value);
     struct value listen = section_get(&section, "listen"), hosts = section_get(&section, "hosts");
     struct value private = section_get(&section, "private"), tapes = section_get(&section, "tapes");
-    if (value_path(section_get(&section, "token_file"), &panel->token_file))
-        config_note_input(config, panel->token_file);
+    struct value token_file = section_get(&section, "token_file");
     section_close(&section);
 
+    if (value_path(token_file, &panel->token_file))
+        config_note_input(config, panel->token_file);
+    panel->token_place = value_place(token_file);
     value_path(tapes, &panel->tapes);
     panel->tapes_place = value_place(tapes);
     for (size_t i = 0; i < value_count(hosts); i++)

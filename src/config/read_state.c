@@ -36,7 +36,8 @@ static bool read_tag_range(struct config *config, struct value value, struct sta
         return false;
     const struct tag *tag = config_find_tag(config, name);
     if (!tag)
-        return value_error(value,
+        return !config->tag_failed &&
+               value_error(value,
                            "there is no tag '%s'; name one, or write { address = \"%s\"; size = "
                            "1; }",
                            name, name);

@@ -76,6 +76,8 @@ void read_tags(struct config *config, struct value value)
         if (read_tag(value_item(value, i), next_register, tag) &&
             check_tag(config, tag, value.reader->diag))
             config->tag_count++;
+        else
+            config->tag_failed = true;
         next_register = tag->first_register + tag_registers(tag);
     }
 }

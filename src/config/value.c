@@ -107,6 +107,8 @@ bool value_number(struct value value, uint64_t min, uint64_t max, uint64_t *numb
         if (!number_parse(config_setting_get_string(value.setting), UINT64_MAX, &parsed,
                           value_place(value), value.reader->diag))
             return false;
+        number_check_comma(config_setting_get_string(value.setting), max, value_place(value),
+                           value.reader->diag);
     } else if (is_type(value, CONFIG_TYPE_INT)) {
         parsed = (uint64_t)(int64_t)config_setting_get_int(value.setting);
     } else {
@@ -226,7 +228,8 @@ bool value_choice(struct value value, const char *const choices[], unsigned *cho
         const char *separator = choices[i + 1] ? ", " : " or ";
         snprintf(listed + length, sizeof listed - length, "%s%s", i ? separator : "", choices[i]);
     }
-    return value_error(value, "'%s' cannot be '%s'; use %s", value.key, text, listed);
+    return value_error(value, "'%s' cannot be '%s'%s; use %s", value.key, text, utf8_remark(text),
+                       listed);
 }
 
 bool value_time(struct value value, bool may_be_zero, uint64_t *states)
@@ -251,9 +254,15 @@ bool value_address(struct value value, uint16_t *address)
     uint64_t number = 0;
     if (is_type(value, CONFIG_TYPE_STRING)) {
         /* Without the program, each of its symbols would be one more needless message. */
-        return !config->program_failed &&
-               program_parse_address(&config->program, config_setting_get_string(value.setting),
-                                     address, value_place(value), value.reader->diag);
+        if (config->program_failed)
+            return false;
+        if (program_parse_address(&config->program, config_setting_get_string(value.setting),
+                                  address, value_place(value), value.reader->diag))
+            return true;
+        config->program_failed = config->program_is_replaced;
+        return config->program_is_replaced &&
+               value_error(value, "--load has replaced the program that this file was written "
+                                  "for; use a copy without the addresses that the new one lacks");
     }
     if (!value_number(value, 0, UINT16_MAX, &number))
         return false;

@@ -6,8 +6,6 @@
 #include "formats/number.h"
 
 #define HEX_DIGITS "0123456789abcdefABCDEF"
-/* Blanks, and the rubouts that pad paper tape. */
-#define PADDING " \t\x7F"
 /* Count, address, type and checksum. */
 #define FRAME_SIZE 5
 #define WRITTEN_PER_RECORD 16
@@ -37,6 +35,15 @@ struct reader {
     bool written[PROGRAM_SPACE];
 };
 
+/* Blanks, and the rubouts that pad paper tape: 7Fh, or FFh, which has been decoded as a letter. */
+static const char *skip_padding(const char *at)
+{
+    static const char rubout[] = "\u00FF";
+    while (strncmp(at += strspn(at, " \t\x7F"), rubout, strlen(rubout)) == 0)
+        at += strlen(rubout);
+    return at;
+}
+
 static uint8_t byte_at(const char *digits, size_t index)
 {
     return (uint8_t)(digit_value(digits[2 * index]) * 16 + digit_value(digits[2 * index + 1]));
@@ -60,10 +67,10 @@ static bool parse_record(const char **cursor, struct record *record, struct plac
     size_t length = strspn(digits, HEX_DIGITS);
     size_t size = FRAME_SIZE + (length >= 2 ? (size_t)byte_at(digits, 0) : 0);
     *cursor = digits + length;
-    if (length < 2 * size && (*cursor)[strspn(*cursor, " \t")])
+    if (length < 2 * size && *skip_padding(*cursor))
         return refuse_character(*cursor, place, diag);
     /* Old loaders stopped at the zero count, so old tools wrote no more than this. */
-    if (length == 8 && strncmp(digits, "00000001", length) == 0) {
+    if (length == 8 && strncmp(digits, "0000000", 7) == 0 && strchr("01", digits[7])) {
         *record = (struct record){.type = END};
         return true;
     }
@@ -174,30 +181,33 @@ static void read_other_text(struct reader *reader, const char *line)
                    text_lookalike(line) ? text_lookalike(line) : "each starts with a colon");
 }
 
-static void read_line(struct reader *reader, const char *line)
+/* Returns what is left of the line after an end record. */
+static const char *read_line(struct reader *reader, const char *line)
 {
-    while (!reader->end_line && *(line += strspn(line, PADDING))) {
+    while (!reader->end_line && *(line = skip_padding(line))) {
         if (*line != ':') {
             read_other_text(reader, line);
-            return;
+            return "";
         }
         reader->started = true;
         struct record record = {0};
         if (!parse_record(&line, &record, reader->place, reader->diag))
-            return;
+            return "";
         apply_record(reader, &record);
     }
+    return line;
 }
 
 /* Junk after the end is usual, but a sound record there is a part of the program left out. */
-static void refuse_late_records(struct reader *reader, struct text *text)
+static void refuse_late_records(struct reader *reader, struct text *text, const char *line)
 {
     struct diag quiet = {0};
-    for (const char *line; (line = text_next_line(text));) {
+    for (; line; line = text_next_line(text)) {
         struct record record = {0};
-        line += strspn(line, PADDING);
-        if (*line == ':' && parse_record(&line, &record, text->place, &quiet) &&
-            record.type == DATA && record.count) {
+        while (*(line = skip_padding(line)) == ':' &&
+               parse_record(&line, &record, text->place, &quiet)) {
+            if (record.type != DATA || !record.count)
+                continue;
             diag_error(reader->diag, text->place,
                        "data follows the end record at line %u; remove one or the other",
                        reader->end_line);
@@ -212,11 +222,12 @@ bool intel_hex_load(struct program *program, struct text *text, struct diag *dia
     struct reader *reader = alloc_zeroed(1, sizeof *reader);
     reader->program = program;
     reader->diag = diag;
+    const char *rest = "";
     for (const char *line; !reader->end_line && (line = text_next_line(text));) {
         reader->place = text->place;
-        read_line(reader, line);
+        rest = read_line(reader, line);
     }
-    refuse_late_records(reader, text);
+    refuse_late_records(reader, text, rest);
     bool sound = diag->errors == errors_before;
     if (sound && reader->started && !reader->end_line && text_refuse_cut(text, diag))
         diag_error(diag, text->place,

@@ -5,10 +5,11 @@
 #include "formats/listing.h"
 
 #include <stdlib.h>
-#include <string.h>
 #include <sys/param.h>
 
 #include "cpu/opcodes.h"
+#include "formats/code_flow.h"
+#include "formats/listing_doubts.h"
 
 /* A longer gap than one full line of a dump is taken as meant. */
 #define SUSPECT_GAP 16
@@ -32,15 +33,14 @@ struct reader {
     unsigned whole_digits;
     bool split;
 
-    /* The present run of bytes, read as instructions. */
-    uint8_t opcode;
-    unsigned operands_due;
-    uint16_t operand;
-    bool seems_code;
-    bool jumped_to[PROGRAM_SPACE];
-
     /* Where this line would be, had the line before not gone elsewhere. 0 if it did not. */
     uint32_t next_but_for_detour;
+    /* The same, had that line's address been its first byte. */
+    uint32_t next_but_for_wrap;
+    bool last_may_be_title;
+
+    struct code_flow flow;
+    struct listing_doubts doubts;
 };
 
 struct address_text {
@@ -59,37 +59,9 @@ static struct address_text show(const struct reader *reader, uint32_t address)
     return out;
 }
 
-static bool opcode_is(uint8_t opcode, const char *mnemonic)
-{
-    return strcmp(opcodes[opcode].mnemonic, mnemonic) == 0;
-}
-
-static void follow_instruction(struct reader *reader, uint8_t byte)
-{
-    if (reader->operands_due) {
-        const struct opcode *opcode = &opcodes[reader->opcode];
-        reader->operand = (uint16_t)(byte << 8 | reader->operand >> 8);
-        /* Of the long instructions, only jumps and calls start with these letters. */
-        if (--reader->operands_due == 0 && opcode->length == 3 && strchr("JC", *opcode->mnemonic))
-            reader->jumped_to[reader->operand] = true;
-        return;
-    }
-    reader->opcode = byte;
-    reader->operands_due = opcodes[byte].length - 1U;
-    reader->seems_code |= opcodes[byte].mnemonic[0] == 'J' || opcode_is(byte, "CALL") ||
-                          opcode_is(byte, "IN") || opcode_is(byte, "OUT");
-}
-
-static bool runs_on(const struct reader *reader)
-{
-    uint8_t last = reader->opcode;
-    return reader->operands_due || !(opcode_is(last, "JMP") || opcode_is(last, "RET") ||
-                                     opcode_is(last, "HLT") || opcode_is(last, "PCHL"));
-}
-
 static bool jumps_to_nothing(const struct reader *reader)
 {
-    return reader->next < PROGRAM_SPACE && reader->jumped_to[reader->next] &&
+    return reader->next < PROGRAM_SPACE && reader->flow.jumped_to[reader->next] &&
            !reader->program->loaded[reader->next];
 }
 
@@ -116,15 +88,42 @@ static bool changes_style(const struct reader *reader, const struct listing_line
     return line->split ? fewer != more : fewer == 3 && more == 6 && padded;
 }
 
+static const char wrap_advice[] =
+    "is the row wrapped, or its address missing? Start each line with an address";
+
+/* A byte where the address should be. Octal vectors such as 070 are written so too. */
+static bool seems_wrapped(const struct reader *reader, const struct listing_line *line)
+{
+    if (!line->address_is_like_byte || !reader->last_count)
+        return false;
+    if (reader->radix == LISTING_HEX)
+        return reader->whole_digits > 2;
+    bool goes_back = reader->whole_digits > 3 || line->address < reader->next;
+    return (reader->flow.seems_code && reader->flow.operands_due) ||
+           (goes_back && code_flow_runs_on(&reader->flow));
+}
+
 /* For a whole address that is not the next free one. */
 static bool check_address(struct reader *reader, const struct listing_line *line)
 {
+    if (reader->next_but_for_wrap && line->address == reader->next_but_for_wrap)
+        return diag_error(reader->diag, reader->last_place,
+                          "the lines before and after leave room for this address as a byte; %s",
+                          wrap_advice);
     if (reader->next_but_for_detour && line->address == reader->next_but_for_detour && line->count)
         return diag_error(
             reader->diag, reader->last_place,
             "the lines before and after leave room for these bytes at %s; is the address mistyped?",
             show(reader, line->address - (uint32_t)reader->last_count).text);
-    if (changes_style(reader, line))
+    if (reader->last_may_be_title && line->address < reader->next)
+        diag_warning(
+            reader->diag, reader->last_place,
+            "this line is loaded as an address and bytes; if it is a title, put ';' before "
+            "it");
+    if (seems_wrapped(reader, line))
+        diag_warning(reader->diag, reader->place, "'%s' is taken as an address; %s",
+                     line->address_text, wrap_advice);
+    else if (changes_style(reader, line))
         diag_warning(reader->diag, reader->place,
                      "'%s' is not written like the address before it; is one of them mistyped?",
                      line->address_text);
@@ -142,7 +141,8 @@ static bool check_gap(struct reader *reader, const struct listing_line *line)
 {
     uint32_t gap = line->address - reader->next;
     bool whole_row = gap >= 8 && gap == reader->last_count && gap == line->count;
-    bool suspect = whole_row || (gap <= SUSPECT_GAP && runs_on(reader)) || jumps_to_nothing(reader);
+    bool suspect = whole_row || (gap <= SUSPECT_GAP && code_flow_runs_on(&reader->flow)) ||
+                   jumps_to_nothing(reader);
     if (!reader->last_count || line->address < reader->next || !suspect)
         return true;
     if (reader->last_was_short && gap <= reader->last_count)
@@ -174,19 +174,22 @@ static bool place_line(struct reader *reader, const struct listing_line *line)
                           line->address_text, show(reader, reader->next).text);
     if (is_short && !distance) {
         reader->last_was_short = true;
-        reader->next_but_for_detour = 0;
+        reader->next_but_for_detour = reader->next_but_for_wrap = 0;
         return true;
     }
     bool continues = reader->has_next && !reader->lost;
     if (continues && line->address != reader->next &&
         !(check_address(reader, line) && check_gap(reader, line)))
         return false;
-    bool is_detour =
-        continues && line->address != reader->next && reader->last_count && runs_on(reader);
+    bool is_detour = continues && line->address != reader->next && reader->last_count &&
+                     code_flow_runs_on(&reader->flow);
     reader->next_but_for_detour = is_detour ? reader->next + (uint32_t)line->count : 0;
+    bool may_wrap = continues && line->address != reader->next && reader->last_count &&
+                    line->address_is_like_byte;
+    reader->next_but_for_wrap = may_wrap ? reader->next + 1 + (uint32_t)line->count : 0;
     if (!continues || line->address != reader->next) {
-        reader->operands_due = 0;
-        reader->seems_code = false;
+        reader->flow.operands_due = 0;
+        reader->flow.seems_code = false;
     }
     reader->next = line->address;
     reader->whole_digits = line->address_digits;
@@ -198,6 +201,7 @@ static bool place_line(struct reader *reader, const struct listing_line *line)
 
 static bool store_line(struct reader *reader, const struct listing_line *line)
 {
+    reader->last_may_be_title = !reader->has_bytes && line->has_bare_comment;
     for (size_t i = 0; i < line->count; i++, reader->next++) {
         uint32_t address = reader->next;
         if (address < PROGRAM_SPACE && reader->line_of[address] &&
@@ -210,11 +214,11 @@ static bool store_line(struct reader *reader, const struct listing_line *line)
             return false;
         reader->line_of[address] = reader->place.line;
         reader->has_bytes = true;
-        follow_instruction(reader, line->bytes[i]);
+        code_flow_follow(&reader->flow, line->bytes[i]);
     }
     reader->last_count = line->count;
     reader->last_place = reader->place;
-    if (line->doubtful && reader->operands_due)
+    if (line->doubtful && reader->flow.operands_due)
         return diag_error(reader->diag, reader->place,
                           "'%.40s' is not a byte: write three octal digits, or put ';' before a "
                           "comment",
@@ -228,16 +232,36 @@ static void check_end(const struct reader *reader)
         diag_error(reader->diag, WHOLE_FILE(reader->place.file),
                    "holds no bytes: each line needs an address and then bytes, like '%s'",
                    reader->radix == LISTING_OCTAL ? "040 076 377" : "0100 3E FF");
-    else if (reader->last_count && reader->operands_due && reader->seems_code)
+    else if (reader->last_count && reader->flow.operands_due && reader->flow.seems_code)
         diag_warning(reader->diag, reader->last_place,
                      "the listing ends within a %s instruction; is it truncated? If these bytes "
                      "are data, add the line '%s ; end'",
-                     opcodes[reader->opcode].mnemonic, show(reader, reader->next).text);
+                     opcodes[reader->flow.opcode].mnemonic, show(reader, reader->next).text);
+    else if (reader->last_count && *opcodes[reader->flow.opcode].mnemonic == 'J' &&
+             code_flow_runs_on(&reader->flow))
+        diag_warning(
+            reader->diag, reader->last_place,
+            "the listing ends with a %s, and nothing follows for when that does not jump; is "
+            "it truncated? If not, add the line '%s ; end'",
+            opcodes[reader->flow.opcode].mnemonic, show(reader, reader->next).text);
     else if (reader->last_count && jumps_to_nothing(reader))
         diag_warning(reader->diag, reader->last_place,
                      "the listing ends just before an address that it jumps to; is it truncated? "
                      "If not, add the line '%s ; end'",
                      show(reader, reader->next).text);
+}
+
+static void read_line(struct reader *reader, char *words)
+{
+    struct listing_line line;
+    char *whole = alloc_string(words);
+    if (!listing_line_parse(&line, words, reader->radix, reader->place, reader->diag))
+        reader->lost = true;
+    else if (line.address_text)
+        reader->lost = !place_line(reader, &line) || !store_line(reader, &line);
+    if (!reader->lost && line.count)
+        listing_doubts_note(&reader->doubts, &line, whole, reader->radix, reader->place);
+    free(whole);
 }
 
 bool listing_load(struct program *program, struct text *text, enum listing_radix radix,
@@ -253,16 +277,19 @@ bool listing_load(struct program *program, struct text *text, enum listing_radix
     for (char *words; (words = text_next_line(text));) {
         reader->place = text->place;
         in_title = in_title && listing_line_is_title(words, radix);
-        struct listing_line line;
-        if (in_title)
-            continue;
-        if (!listing_line_parse(&line, words, radix, text->place, diag))
-            reader->lost = true;
-        else if (line.address_text)
-            reader->lost = !place_line(reader, &line) || !store_line(reader, &line);
+        if (!in_title)
+            read_line(reader, words);
+        else if (listing_title_has_bytes(words, radix))
+            diag_warning(diag, text->place,
+                         "this line is passed over as a title; if it is one put ';' before it, and "
+                         "if not, start it with its address and bytes");
     }
-    if (text_refuse_cut(text, diag) && diag->errors == errors_before)
+    if (text_refuse_cut(text, diag) && text_check_hole(text, diag) &&
+        diag->errors == errors_before) {
         check_end(reader);
+        listing_doubts_report(&reader->doubts, reader->line_of, reader->flow.jumped_to, diag);
+    }
+    listing_doubts_free(&reader->doubts);
     free(reader);
     return diag->errors == errors_before;
 }

@@ -136,6 +136,35 @@ bool listing_line_is_title(const char *text, enum listing_radix radix)
     return !is_data && !starts_with_many_digits(text, radix);
 }
 
+bool listing_words_start_row(char *first, const char *second, enum listing_radix radix,
+                             uint32_t *address)
+{
+    struct listing_line line;
+    first[strcspn(first, ":")] = '\0';
+    if (!is_byte(second, radix) || !parse_address(&line, first, radix) || line.address_digits < 3)
+        return false;
+    *address = line.address;
+    return true;
+}
+
+bool listing_title_has_bytes(const char *text, enum listing_radix radix)
+{
+    char *copy = alloc_string(text), *cursor = copy;
+    strip_line(copy);
+    uint32_t address = 0;
+    bool has_bytes = false;
+    for (char *word = text_next_word(&cursor), *next; word && !has_bytes; word = next) {
+        next = text_next_word(&cursor);
+        has_bytes =
+            listing_words_start_row(word, next, radix, &address) && isdigit((unsigned char)*word);
+    }
+    /* 000 MVI A,1 076, where one byte is all that shows. */
+    const char *start = text + strspn(text, " \t");
+    has_bytes |= *start == '0' && count_digits(start, radix) >= 3;
+    free(copy);
+    return has_bytes;
+}
+
 static const char *advice_on(const char *word, enum listing_radix radix, const char *otherwise)
 {
     if (text_lookalike(word))
@@ -195,6 +224,7 @@ bool listing_line_parse(struct listing_line *line, char *text, enum listing_radi
                       radix == LISTING_OCTAL
                           ? "write it like 040 or 017,000, or put ';' before a comment"
                           : "write it like 0100, or put ';' before a comment"));
+    line->address_is_like_byte = is_byte(word, radix);
     uint8_t byte = 0;
     while (parse_byte(word = text_next_word(&text), radix, &byte)) {
         if (line->count == LISTING_MAX_BYTES_PER_LINE)
@@ -204,6 +234,7 @@ bool listing_line_parse(struct listing_line *line, char *text, enum listing_radi
     }
     if (word && (radix == LISTING_HEX || !line->count || !accept_octal_comment(line, word, text)))
         return refuse_byte(word, radix, place, diag);
+    line->has_bare_comment = word;
     if (!line->count && !has_comment)
         return diag_error(diag, place, "no bytes follow the address %s; is the file truncated?",
                           line->address_text);

@@ -81,6 +81,26 @@ static const char *number_advice(const char *text)
     return "write it like 64, 0x40, 40h, 100Q or 017,000";
 }
 
+/* 100o is a usual way to write a byte; 3O is more likely a slip for 30. */
+static void check_letter_o(const char *text, uint64_t value, struct place place, struct diag *diag)
+{
+    int digits = (int)strspn(text, "0123456789");
+    if (digits < 3 && strcasecmp(text + digits, "o") == 0)
+        diag_warning(diag, place, NUMBER_LETTER_O, digits + 1, text, (unsigned)value, digits, text);
+}
+
+void number_check_comma(const char *text, uint64_t max, struct place place, struct diag *diag)
+{
+    uint64_t octal = 0, thousands = 0, units = 0;
+    if (*text != '0' && read_split_octal(text, strlen(text), &octal) &&
+        read_digits(text, 3, 10, &thousands) && read_digits(text + 4, 3, 10, &units) &&
+        thousands * 1000 + units <= max)
+        diag_warning(diag, place,
+                     "'%s' is read as split octal, which is %" PRIu64
+                     "; for thousands, leave out the comma",
+                     text, octal);
+}
+
 bool number_parse(const char *text, uint64_t max, uint64_t *value, struct place place,
                   struct diag *diag)
 {
@@ -92,6 +112,9 @@ bool number_parse(const char *text, uint64_t max, uint64_t *value, struct place 
     if (*value > max || *value == UINT64_MAX)
         return diag_error(diag, place, "'%s' is too large: the most is %" PRIu64, text,
                           max - (max == UINT64_MAX));
+    check_letter_o(text, *value, place, diag);
+    if (max != UINT64_MAX)
+        number_check_comma(text, max, place, diag);
     return true;
 }
 
@@ -154,11 +177,14 @@ static const char *time_advice(const char *text)
 {
     if (text_lookalike(text))
         return text_lookalike(text);
+    if (strchr(text, ' '))
+        return "leave out the blanks, as in 45min or 1h30min";
     if (strchr(text, ','))
         return "write a decimal point, not a comma";
     if (strpbrk(text, "oO") && text[strspn(text, "0123456789.oOdhminsuT")] == '\0')
         return "is there a letter O for a zero?";
-    return "give a number and a unit (T, us, ms, s, min, h or d), like 1.5s or 1h30min";
+    return "give a number and a unit (T, us, ms, s, min, h or d) with no blank between, like 1.5s "
+           "or 1h30min";
 }
 
 bool time_parse(const char *text, uint64_t clock_hz, uint64_t *states, struct place place,

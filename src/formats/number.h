@@ -21,6 +21,15 @@ int digit_value(char character);
 bool number_parse(const char *text, uint64_t max, uint64_t *value, struct place place,
                   struct diag *diag);
 
+/*
+ * Warns if `text` is split octal but would be within `max` as thousands too. number_parse does so
+ * itself, unless its `max` is UINT64_MAX because the caller checks the range.
+ */
+void number_check_comma(const char *text, uint64_t max, struct place place, struct diag *diag);
+
+/* Takes the number's length and text, its value, and its digits' length and text. */
+#define NUMBER_LETTER_O "'%.*s' ends in a letter O, so it is octal for %u; write a zero, or %.*sQ"
+
 /* To clock states, rounded to the nearest. */
 bool time_parse(const char *text, uint64_t clock_hz, uint64_t *states, struct place place,
                 struct diag *diag);

@@ -6,6 +6,7 @@
 
 #include "formats/number.h"
 #include "util/suggest.h"
+#include "util/utf8.h"
 
 void program_free(struct program *program)
 {
@@ -83,8 +84,8 @@ static bool refuse_symbol(const struct program *program, const char *name, struc
                           "'%s' is not a number like 64, 40h or 100Q, and the program has no "
                           "symbols: only .asm files give them",
                           name);
-    return diag_error(diag, place, "the program has no symbol '%s'; the nearest is %s", name,
-                      suggestion.nearest);
+    return diag_error(diag, place, "the program has no symbol '%s'%s; the nearest is %s", name,
+                      utf8_remark(name), suggestion.nearest);
 }
 
 /* Hexadecimal such as FFh starts with a letter too. */

@@ -22,12 +22,23 @@ struct text {
     /* The line of a ^Z with more than padding after it, else 0. Archives have junk there. */
     unsigned cut_at_line;
     unsigned nul_at_line; /* the line of the first NUL, else 0 */
+    /* The first run of NULs that is no tape's leader, padding or trailer, else 0. */
+    unsigned hole_at_line;
+    bool hole_splits_line;
+    /* The first line with a character between its words that some editors show as a line end. */
+    unsigned odd_break_at_line;
 };
 
 bool text_load(struct text *text, const char *path, size_t max_size, struct diag *diag);
 bool text_decode(struct text *text, const char *name, const uint8_t *bytes, size_t size,
                  struct diag *diag);
 void text_free(struct text *text);
+
+/* Decoding ends with this. It is for a caller whose messages went nowhere then. */
+void text_warn_of_odd_break(const struct text *text, struct diag *diag);
+
+/* For formats that came on paper tape and have no checksums. False if text was surely lost. */
+bool text_check_hole(const struct text *text, struct diag *diag);
 
 /* For formats in which text lost after a ^Z would be a silent misread. */
 bool text_refuse_cut(const struct text *text, struct diag *diag);

@@ -4,6 +4,7 @@
 
 #include "machine/board.h"
 #include "util/suggest.h"
+#include "util/utf8.h"
 
 #define ALTAIR_CLOCK_HZ 2000000
 
@@ -182,7 +183,8 @@ uint16_t spec_need_signal(const struct machine_spec *spec, const char *name, str
     struct suggestion suggestion = {.typed = name};
     for (size_t i = 0; i < spec->signal_count; i++)
         suggestion_offer(&suggestion, spec->signals[i].name);
-    diag_error(diag, place, "unknown signal '%s'; did you mean '%s'?", name, suggestion.nearest);
+    diag_error(diag, place, "unknown signal '%s'%s; did you mean '%s'?", name, utf8_remark(name),
+               suggestion.nearest);
     return NO_SIGNAL;
 }
 

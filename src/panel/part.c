@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "formats/file.h"
 #include "host/log.h"
 #include "panel/http.h"
 
@@ -17,8 +18,9 @@ static void check(const struct config *config, struct diag *diag)
     const struct panel_config *panel = &config->panel;
     struct token token = {0};
     struct stat about;
-    if (panel->token_file && token_read(&token, panel->token_file, diag) &&
-        stat(panel->token_file, &about) == 0 && (about.st_mode & (S_IROTH | S_IWOTH)))
+    if (panel->token_file && file_is_there(panel->token_file, panel->token_place, diag) &&
+        token_read(&token, panel->token_file, diag) && stat(panel->token_file, &about) == 0 &&
+        (about.st_mode & (S_IROTH | S_IWOTH)))
         diag_warning(diag, WHOLE_FILE(panel->token_file),
                      "the panel's token is open to every user; mend that with chmod o= %s",
                      panel->token_file);

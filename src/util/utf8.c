@@ -22,3 +22,11 @@ struct utf8_character utf8_first(const char *text)
     bool is_whole = length == wanted && code >= least[wanted] && (wanted > 1 || code < 0x80);
     return (struct utf8_character){length, is_whole && is_printable(code)};
 }
+
+const char *utf8_remark(const char *word)
+{
+    for (; *word; word++)
+        if (*word & 0x80)
+            return " (it has a character that is not ASCII)";
+    return "";
+}

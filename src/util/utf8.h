@@ -11,3 +11,6 @@ struct utf8_character {
 
 /* The first character of a string that is not empty. */
 struct utf8_character utf8_first(const char *text);
+
+/* To follow a refused word that may look right: empty if it is all ASCII, else a remark. */
+const char *utf8_remark(const char *word);

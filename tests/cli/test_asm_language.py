@@ -60,6 +60,7 @@ ACCEPTED = {
     "radixes": (" DB 64,064,64D,40H,0x40,100Q,100o,0100$0000b,0BH,1DH", "40" * 8 + "0B 1D"),
     "strings": (""" DB 'a;b!',"'",'''','','T'+80H\n DW 'AB'""", "61 3B 62 21 27 27 D4 42 41"),
     "arithmetic": (" DB 2+3*4,(2+3)*4,7/2,7 MOD 4,9-2-3,-4/2,-1*2", "0E 14 03 03 04 FE FE"),
+    "products": ("N EQU 0-300\n DW N*2,-300*-2,0FFFFH*3,30000*2", "A8FD 5802 FDFF 60EA"),
     "bits": (" DB 1 SHL 3+1,80H SHR 4,1 OR 6 AND 2,5 XOR 1,NOT 0FH", "09 08 03 04 F0"),
     "signs": (" DB 1<<3,16>>2,6&3,6|1,6^2,~1,7%4,1!=2,1==2", "08 04 02 07 04 FE 03 FF 00"),
     "comparisons": (" DB 1 LT 2,2 LE 1,2 GT 1,1 GE 2,1 EQ 1,1 NE 1,-1 GT 1", "FF00 FF00 FF00 FF"),
@@ -142,6 +143,10 @@ def test_any_editor_will_do(work, encoding, line_end):
         (" MVI A,256", "does not fit a byte"),
         (" DW 65536", "does not fit 16 bits"),
         (" DW 30*3600", "30 * 3600 does not fit"),
+        (" DW 1000*60*5", "60000 * 5 does not fit"),
+        (" DW 60000*2", "60000 * 2 does not fit"),
+        (" DB Q99", "'Q99' is not defined\n"),
+        (" M\u041eV A,B", "not ASCII"),
         (" DW 1/0", "division by zero"),
         (" DW (1", "expected ')'"),
         (" MVI A,B", "B is a register"),
@@ -177,7 +182,7 @@ def test_any_editor_will_do(work, encoding, line_end):
     ],
 )
 def test_refused_with_one_message(work, source, message):
-    (line,) = assemble(work, source, status=2).splitlines()
+    (line,) = assemble(work, source, status=2).splitlines(keepends=True)
     assert line.startswith("a.asm:") and message in line
 
 
@@ -188,6 +193,15 @@ def test_refused_with_one_message(work, source, message):
         (" NOP\nRETT", "2: warning: 'RETT' is taken as a label", "00"),
         (" NOP ; wait! RET", "1: warning: 'RET' after the '!'", "00"),
         (" NOP\n END\n RET", "3: warning: this line and the rest are left out", "00"),
+        (" MVI A,3O", "1: warning: '3O' ends in a letter O", "3E03"),
+        (" DW 1,000", "1: warning: '1,000' is read as two numbers", "0100 0000"),
+        (" DS 2,000", "1: warning: '2,000' is read as two numbers", "0000"),
+        ("10 MVI A,10 H", "1: warning: 'H' is taken as a comment", "3E0A"),
+        ("GO: JMP GO ; wait, and\nthen DI", "2: warning: 'then' is taken as a label", "C30000 F3"),
+        (" OUTT RET", "1: warning: 'OUTT' is taken as a label", "C9"),
+        (" DB 1,2\n 3\n DB 4", "2: warning: this number is taken as a line number", "010204"),
+        (" NOP\n PAGE MVI A,1", "2: warning: PAGE is a directive", "00"),
+        (" NOP ; first\u2028 RET", "1: warning: a word processor's line", "00"),
         (" NOP\n\x1a RET", "2: warning: a ^Z", "00"),
         (" NOP\n IF NOT 1\n RET\n ENDIF", "2: warning: NOT gives FFFEh", "00"),
     ],
@@ -205,6 +219,16 @@ def test_includes_are_found_beside_their_includer(work):
     assert image(work) == b"\1\2\3"
     inner.write_text("\n DB 999\n")
     assert assemble(work, source, status=2).startswith("my lib/two.lib:2: ")
+
+
+def test_an_included_files_doubts_are_reported_once(work):
+    work.write("empty.inc", "")
+    work.write("odd.inc", "; first\f RET\n")
+    stderr = assemble(work, " INCLUDE empty.inc\n INCLUDE odd.inc\n" * 2 + " NOP\n")
+    assert [line[:30] for line in stderr.splitlines()] == [
+        "empty.inc: warning: is empty; ",
+        "odd.inc:1: warning: a word pro",
+    ]
 
 
 def chain(length):

@@ -23,6 +23,7 @@ def refusal(work, text):
         ('program = { load = [ "gone.bin@100h" ]; };', "gone.bin"),
         ('boards = ( { type = "88-sio"; type_file = "gone.txt"; } );', "gone.txt"),
         ('boards = ( { type = "88-acr"; play = "gone.wav"; } );', "gone.wav"),
+        ('panel = { token_file = "gone"; };', "gone"),
     ],
 )
 def test_a_missing_file_is_reported_at_the_line_that_names_it(work, text, name):
@@ -55,6 +56,13 @@ def test_every_shipped_configuration_parses(work, path):
         ("machine = { ram = 0x100001000; };", "0x100001000"),
         ("machine = { ram = 4,096; };", "a comma inside a number"),
         ("machine = { ram = 4O96; };", "letter O"),
+        ("machine = { clock_hz = 2 000 000; };", "a blank between digits"),
+        ("machine = { clock_hz = 2.000.000; };", "one decimal point at most"),
+        ("plant = { latitude = .; };", "is not a number"),
+        ("; the pump", "a comment starts with #"),
+        ("@include “guards.conf”", "curly quote"),
+        ('boards = ({ type = "88–pci"; });', "not ASCII"),
+        (f"gpio = ({LINE.replace('c', chr(0x441), 1)});", "not ASCII"),
         ("machine = { ram = 4096; ", "never closed"),
         ("machine = { ram = 4096; );", "before the { of line 2 is closed"),
         ("/* guard = {\n};", "never closed"),
@@ -108,6 +116,50 @@ def test_check_reports_every_fault_and_those_of_the_program(work):
     stderr = refusal(work, text + "gpio = (5);\nguard = { y = 2; };")
     places = sorted(line.split(": ")[0] for line in stderr.splitlines())
     assert places == ["bad.conf:1", "bad.conf:3", "bad.conf:4", "big.dump:2"]
+
+
+def test_a_faulty_key_hides_no_fault_of_another(work):
+    lines = [
+        "machine = { x = 1; };",
+        'boards = ({ type = "88-pci"; }, { type = "88-sio"; escape = "x"; });',
+        f"gpio = ({LINE.replace('5', '37')});",
+        'panel = { tapes = "gone"; };',
+    ]
+    places = {line.split(": ")[0] for line in refusal(work, "\n".join(lines)).splitlines()}
+    assert places == {f"bad.conf:{number}" for number in (1, 2, 3, 4)}
+
+
+def test_a_program_that_lacks_the_files_symbols_is_blamed_once(work):
+    arguments = "-c", ROOT / "etc/sprinkler.conf", "--load", work.write("a.dump", "0000 76")
+    _, cause = work.command("sim", *arguments, status=2).stderr.splitlines()
+    assert "--load has replaced the program" in cause
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ('#include "guards.conf"', "write @include"),
+        ("# the guards\u2028guard = {};", "does not end it or its comment"),
+        ("# the guards\vguard = {};", "does not end it or its comment"),
+        ('guard = { watchdog = { time = "1" "1s"; }; };', "is a comma missing?"),
+        ('machine = { switches = "2O"; };', "ends in a letter O"),
+        ('tags = { name = "a"; address = 0; type = "long"; max = "100,000"; };', "which is 16384"),
+        ('state = { file = "gone/state"; };', "there is no folder gone"),
+        ('control = { socket = "gone/socket"; };', "there is no folder gone"),
+        ('recorder = { folder = "gone/recorder"; };', "there is no folder gone"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(work, text, message):
+    work.write("w.conf", "# line 1\n" + text)
+    (line,) = work.command("check", "-c", "w.conf").stderr.splitlines()
+    assert line.startswith("w.conf:2: warning: ") and message in line
+
+
+@pytest.mark.parametrize("comment", ["# why", "// why", "/* why */", "; /* a */ # b"])
+def test_a_comment_may_follow_an_include(work, comment):
+    work.write("lines", f"gpio = ({LINE});")
+    work.write("a.conf", f'@include "lines" {comment}')
+    assert "GPIO lines 1," in work.command("check", "-c", "a.conf").stdout
 
 
 @pytest.mark.parametrize("make", [os.mkdir, os.mkfifo])

@@ -49,6 +49,35 @@ def test_text_that_a_power_cut_has_turned_into_nuls_is_refused(work, name, lost)
     assert f"{name}:1: there are NUL bytes here" in sim(work, {name: content}, status=2).stderr
 
 
+HOLE = "\0" * 512
+PROGRAM = FILES["p.asm"]
+
+
+@pytest.mark.parametrize(
+    "name, content, status, place",
+    [
+        ("p.asm", f"; set up{HOLE}the rest\n{PROGRAM}", 2, "p.asm:1: "),
+        ("p.asm", f"{PROGRAM} OUT 6{HOLE}", 0, "p.asm:3: warning: "),
+        ("p.asm", f"{PROGRAM}{HOLE} RET\n", 0, "p.asm:3: warning: "),
+        ("typed", f"10 FOR I=1 TO 10{HOLE}", 0, "typed:1: warning: "),
+        ("typed", f"10 REM\n{HOLE}90 END\n", 0, "typed:2: warning: "),
+    ],
+    ids=range(5),
+)
+def test_a_hole_is_noticed_in_text_that_may_come_from_paper_tape(
+    work, name, content, status, place
+):
+    assert f"{place}there are NUL bytes here" in sim(work, {name: content}, status).stderr
+
+
+def test_a_tapes_leader_padding_and_trailer_are_no_hole(work):
+    def punched(text):
+        return f"{HOLE}\r\n{HOLE}" + text.replace("\n", "\r\n" + "\0" * 10) + HOLE
+
+    tapes = {"p.asm": punched(PROGRAM + " END"), "typed": punched(FILES["typed"])}
+    assert "NUL" not in sim(work, tapes).stderr
+
+
 @pytest.mark.parametrize(
     "name, status, message",
     [

@@ -29,8 +29,8 @@ FUZZ_SUPPORT := $(filter-out $(FUZZ_APPLIANCE), \
 # Fuzzed input names files. In the fuzzers' copy of the library these calls go to
 # support/files.c, which has only files in memory, and the forbidden ones end the run.
 # The last three only save time.
-FUZZ_CONFINED_CALLS := open64 stat64 lstat64 access realpath opendir nanosleep calloc free
-FUZZ_FORBIDDEN_CALLS := fopen64 openat64 fstatat64 scandir64 readlink glob64 mkdir rename renameat unlink unlinkat \
+FUZZ_CONFINED_CALLS := open64 stat64 lstat64 access realpath readlink opendir nanosleep calloc free
+FUZZ_FORBIDDEN_CALLS := fopen64 openat64 fstatat64 scandir64 glob64 mkdir rename renameat unlink unlinkat \
 	link symlink chmod chown socket socketpair getaddrinfo posix_openpt fork
 
 fuzz-here: $(FUZZ_PROGRAMS) $(PROGRAM)

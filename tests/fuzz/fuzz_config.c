@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "host/modbus/export.h"
+#include "host/service/boot_pins.h"
 #include "support/files.h"
 #include "support/harness.h"
 #include "support/play.h"
@@ -67,12 +68,31 @@ static void verify_map(const struct config *config, size_t choice)
     map_free(&map);
 }
 
+/* What `check` does, which goes on with a faulty configuration to find more faults. */
+static void check_parts(void)
+{
+    extern const struct part console_part, deck_part, state_part, panel_part;
+    static const struct part *const parts[] = {&console_part, &deck_part, &state_part, &panel_part};
+    struct config_request request = {.path = "input.conf", .keeps_faulty = true};
+    struct diag *diag = messages_begin();
+    struct config *config = config_load(&request, diag);
+    for (size_t i = 0; config && i < COUNT_OF(parts); i++)
+        parts[i]->check(config, diag);
+    if (config)
+        boot_pins_check(config, diag);
+    messages_verify(!diag->errors);
+    config_free(config);
+}
+
 void target_run(const uint8_t *bytes, size_t size)
 {
     static const struct part *const no_parts[] = {NULL};
     struct session_options options = {.request.path = "input.conf"};
-    struct session session = {.options = &options, .diag = messages_begin()};
+    struct session session = {.options = &options};
     files_put("input", bytes, size);
+    if (size % 2)
+        check_parts();
+    session.diag = messages_begin();
     if (messages_verify(session_open(&session, no_parts) == EXIT_DONE)) {
         const struct config *config = session.config;
         verify_lines(config);

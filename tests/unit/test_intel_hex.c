@@ -17,6 +17,7 @@ static void archives_load_cleanly(void **state)
     assert_loads("a.hex", ":020000040000FA\n:020000020000FC\n" DATA END, MEMORY);
     assert_loads("a.hex", DATA END "junk :03\n\x1A" DATA, MEMORY);
     assert_loads("a.hex", "\x7F\x7F:030100003EFF7649" END, MEMORY);
+    assert_loads("a.hex", "\xFF\xFF\xFF" DATA ":00000000\xFF\xFF", MEMORY);
     const char paper_tape[] = "\0\0\0\0\0\0:030100003EFF7649\r\0\n\0\0" END "\0\0\0\0";
     assert_true(load_written_bytes("a.hex", paper_tape, sizeof paper_tape));
     assert_memory_holds(MEMORY);
@@ -60,6 +61,7 @@ static void no_record_is_passed_over(void **state)
     assert_load_refused("a.hex", "x" DATA DATA END, "a.hex:1:");
     assert_load_refused("a.hex", DATA END DATA END,
                         "a.hex:3: data follows the end record at line 2");
+    assert_load_refused("a.hex", DATA ":00000001FF" DATA END, "a.hex:2: data follows the end");
 }
 
 static void a_patch_wins_with_a_warning(void **state)

@@ -91,6 +91,49 @@ static void a_mistyped_address_is_noticed(void **state)
     assert_message("a.dump:2: warning: 'CC02' is not written like the address before it");
 }
 
+static void assert_warned(const char *name, const char *text, const char *message)
+{
+    assert_true(load_written_text(name, text));
+    assert_message(message);
+}
+
+static void a_wrapped_row_is_not_loaded_at_its_first_byte(void **state)
+{
+    assert_load_refused(
+        "a.oct", "000 076 377 323 103\n    076 004 323 102\n010 166\n",
+        "a.oct:2: the lines before and after leave room for this address as a byte");
+    assert_load_refused("a.dump", "CC00 3E 01 C9\n36 AE\nCC05 76\n", "a.dump:2: the lines before");
+    assert_warned("a.dump", "CC00 3E 01 C9\n36 AE\n",
+                  "a.dump:2: warning: '36' is taken as an address");
+    assert_load_refused("a.oct", "017,000 076 001\n323 103\n",
+                        "a.oct:2: '323' is not the last digits");
+    assert_warned("a.oct", "200 323 103 303\n100 000\n",
+                  "a.oct:2: warning: '100' is taken as an address");
+}
+
+static void titles_and_comments_hide_no_row(void **state)
+{
+    assert_warned("a.oct", "000 MVI A,377 076 377\n002 166\n",
+                  "a.oct:1: warning: this line is passed over");
+    assert_warned("a.oct", "Init the PIA: 000 076 001\n002 166\n",
+                  "a.oct:1: warning: this line is passed over");
+    assert_warned("a.dump", "START: 0000 3E 01\n0002 76\n",
+                  "a.dump:1: warning: this line is passed over");
+    assert_warned("a.oct", "110 300 baud loader\n000 166\n",
+                  "a.oct:1: warning: this line is loaded");
+    assert_warned("a.oct", "000 076 001 MVI  004 257 XRA\n002 323 103 OUT  005 166 HLT\n",
+                  "a.oct:1: warning: this line's comment seems to go on");
+    assert_warned("a.dump", "0000 D3 43 ; on 0002: 76\n", "a.dump:1: warning: this line's comment");
+    assert_loads("a.oct", "000 000 ; was 001 076\n001 166\n; 002 000\n", "0000: 00 76");
+}
+
+static void a_jump_shows_split_octal_without_commas(void **state)
+{
+    assert_warned("a.oct", "017000 323 103\n017002 303 000 017\n",
+                  "a.oct:1: warning: a jump comes to this line");
+    assert_loads("a.oct", "017000 303 000 036\n", "1E00: C3 00 1E");
+}
+
 static void a_gap_may_be_meant(void **state)
 {
     assert_loads("a.oct", "000 076 001\n002 ; gap\n004 166\n", "0000: 3E 01 0004: 76");
@@ -103,6 +146,8 @@ static void a_missing_end_is_noticed(void **state)
     assert_load_refused("a.oct", "000 076 001\n002", "a.oct:2: no bytes follow the address 002");
     assert_true(load_written_text("a.oct", "000 323 103\n002 303 000"));
     assert_message("a.oct:2: warning: the listing ends within a JMP");
+    assert_warned("a.oct", "000 333 101 017 332 000 000\n",
+                  "a.oct:1: warning: the listing ends with a JC");
     assert_loads("a.oct", "000 323 103 303\n003 ; end\n", "0000: D3 43 C3");
     assert_load_refused("a.oct",
                         "000 000\n\x1A"
@@ -130,6 +175,9 @@ int main(void)
         cmocka_unit_test(a_skipped_line_is_noticed),
         cmocka_unit_test(a_jump_to_a_missing_line_is_noticed),
         cmocka_unit_test(a_mistyped_address_is_noticed),
+        cmocka_unit_test(a_wrapped_row_is_not_loaded_at_its_first_byte),
+        cmocka_unit_test(titles_and_comments_hide_no_row),
+        cmocka_unit_test(a_jump_shows_split_octal_without_commas),
         cmocka_unit_test(a_gap_may_be_meant),
         cmocka_unit_test(a_missing_end_is_noticed),
         cmocka_unit_test(addresses_that_cannot_be_right_are_refused),

@@ -56,6 +56,21 @@ static void doubtful_numbers_are_refused_with_the_cause(void **state)
         assert_not_number(others[i], 255, "is not a number");
 }
 
+static void likely_slips_are_pointed_out(void **state)
+{
+    uint64_t value = 0;
+    assert_number("3O", 3);
+    assert_message("warning: '3O' ends in a letter O, so it is octal for 3; write a zero, or 3Q");
+    assert_true(number_parse("100,000", UINT32_MAX, &value, NOWHERE, capture_messages()));
+    assert_message("warning: '100,000' is read as split octal, which is 16384");
+    assert_not_time("45 min", "leave out the blanks");
+    const char *const plain[] = {"100O", "100,000", "3Q"};
+    for (size_t i = 0; i < COUNT_OF(plain); i++) {
+        assert_true(number_parse(plain[i], 0xFFFF, &value, NOWHERE, capture_messages()));
+        assert_string_equal(captured_messages(), "");
+    }
+}
+
 static void times_become_clock_states(void **state)
 {
     assert_time("0", 0);
@@ -97,6 +112,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_radix_is_read),
         cmocka_unit_test(doubtful_numbers_are_refused_with_the_cause),
+        cmocka_unit_test(likely_slips_are_pointed_out),
         cmocka_unit_test(times_become_clock_states),
         cmocka_unit_test(doubtful_times_are_refused_with_the_cause),
         cmocka_unit_test(a_formatted_time_reads_back_the_same),

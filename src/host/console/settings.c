@@ -83,6 +83,8 @@ bool script_from_text(struct text *text, struct diag *diag)
 {
     unsigned errors = diag->errors;
     text_refuse_cut(text, diag);
+    if (!text_check_hole(text, diag))
+        return false;
     if (text_is_empty(text))
         diag_warning(diag, text->place, "has no text to type");
     for (char *line; (line = text_next_line(text));) {

@@ -114,6 +114,12 @@ char *confined_realpath(const char *path, char *resolved)
     return resolved;
 }
 
+ssize_t confined_readlink(const char *path, const char *target, size_t size)
+{
+    errno = EINVAL;
+    return -1;
+}
+
 DIR *confined_opendir(const char *path)
 {
     errno = ENOENT;

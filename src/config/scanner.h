@@ -1,0 +1,26 @@
+/* Checks a configuration's tokens, and passes them on as every libconfig reads them alike. */
+#pragma once
+
+#include "config/source.h"
+
+#define MAX_NESTING 16
+
+struct scanner {
+    struct source *source;
+    struct diag *diag;
+    struct place place;
+    struct place comment_start; /* no file outside a block comment */
+    struct {
+        char bracket;
+        struct place place;
+    } open[MAX_NESTING];
+    size_t nesting, settings, bytes_read;
+    char *last_comma;         /* if nothing has followed it yet */
+    struct place last_string; /* likewise */
+};
+
+/* Adds the line at `scanner->place` to the source. False after a message. */
+bool scanner_take_line(struct scanner *scanner, const char *at);
+
+/* Reports at the present line, and returns false. */
+bool scanner_refuse(struct scanner *scanner, const char *cause);
