@@ -1,5 +1,7 @@
 """The closing line of every test run, and the fixtures that all suites share."""
 
+import signal
+
 import pytest
 
 from support.program import Workspace
@@ -9,6 +11,13 @@ from support.program import Workspace
 def work(tmp_path):
     with Workspace(tmp_path) as workspace:
         yield workspace
+
+
+def pytest_configure():
+    """Under nohup, or in a script's background, the product would inherit ignored signals."""
+    for number in signal.SIGHUP, signal.SIGINT, signal.SIGQUIT:
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)
 
 
 def pytest_unconfigure(config):

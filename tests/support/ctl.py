@@ -5,6 +5,7 @@ import os
 import pty
 import select
 import socket
+import struct
 import subprocess
 from pathlib import Path
 
@@ -124,10 +125,12 @@ class Client:
         path = path or json.loads(ctl(work, "list", "--json").stdout)[0]["socket"]
         self.path = path
         self.socket = socket.socket(socket.AF_UNIX)
-        self.socket.settimeout(20)
+        # With Python's own timeout, a full backlog would fail this instead of delaying it.
+        self.socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDTIMEO, struct.pack("ll", 20, 0))
         folder = os.open(os.path.dirname(path), os.O_PATH)
         self.socket.connect(f"/proc/self/fd/{folder}/{os.path.basename(path)}")
         os.close(folder)
+        self.socket.settimeout(20)
         self._lines = self.socket.makefile("rb")
 
     def receive(self):
