@@ -23,9 +23,14 @@
 #define ASM_MAX_STATEMENT 4096
 #define ASM_MAX_NAMES 200000
 #define ASM_MAX_FORWARD_CHAIN 8
-/* For one pass, with every include and macro expanded. */
+/* For one pass, with every include and macro expanded. Fuzzers reach lower limits sooner. */
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+#define ASM_MAX_LINES 10000
+#define ASM_MAX_CHARACTERS ((size_t)256 << 10)
+#else
 #define ASM_MAX_LINES 1000000
 #define ASM_MAX_CHARACTERS ((size_t)16 << 20)
+#endif
 
 /* One instruction or directive, without its line number and comment. */
 struct statement {

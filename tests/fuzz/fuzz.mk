@@ -14,7 +14,7 @@ fuzz-programs:
 fuzz: fuzz-programs
 	@for name in $(FUZZ); do \
 		tests/fuzz/run $(FUZZ_BUILD) $$name $(FUZZ_BUILD)/corpus/$$name \
-			-max_total_time=$(FUZZ_SECONDS) || exit; \
+			-max_total_time=$(FUZZ_SECONDS) -entropic_scale_per_exec_time=1 || exit; \
 	done
 
 test-fuzz: fuzz-programs
@@ -54,6 +54,7 @@ tidy/tests/fuzz/%: PROJECT_CPPFLAGS += -Itests/fuzz
 FUZZ_TRACED := src/host/modbus/% src/host/console/telnet.c src/formats/mits_tape.c \
 	src/config/tag.c src/formats/number.c src/formats/cassette/csave.c src/formats/cassette/reader.c
 FUZZ_CFLAGS = -O1 -gline-tables-only -fsanitize=fuzzer-no-link \
+	-DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION \
 	$(if $(filter $(FUZZ_TRACED),$<),,-fno-sanitize-coverage=trace-cmp)
 
 -include $(wildcard $(BUILD)/tests/fuzz/*.d $(BUILD)/tests/fuzz/*/*.d)
