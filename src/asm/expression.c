@@ -150,9 +150,8 @@ static void combine(struct assembler *assembler, enum operation operation, struc
                   left->number, right.number);
         unknown = true;
     }
-    bool is_signed = left->is_signed || right.is_signed || operation == NEGATE ||
-                     operation == XOR || (operation == SUBTRACT && left->number < right.number) ||
-                     (operation == MULTIPLY && as_meant(*left) * as_meant(right) < 0);
+    bool is_signed = as_meant(*left) < 0 || as_meant(right) < 0 || operation == NEGATE ||
+                     operation == XOR || (operation == SUBTRACT && left->number < right.number);
     *left = (struct value){.number = (uint16_t)calculate(operation, left->number, right.number),
                            .unknown = unknown,
                            .forward = left->forward || right.forward,

@@ -144,6 +144,7 @@ def test_any_editor_will_do(work, encoding, line_end):
         (" DW 65536", "does not fit 16 bits"),
         (" DW 30*3600", "30 * 3600 does not fit"),
         (" DW 1000*60*5", "60000 * 5 does not fit"),
+        (" DW (-5+1005)*60*5", "60000 * 5 does not fit"),
         (" DW 60000*2", "60000 * 2 does not fit"),
         (" DB Q99", "'Q99' is not defined\n"),
         (" M\u041eV A,B", "not ASCII"),
