@@ -1,8 +1,9 @@
-/* What the appliance saves: its state, or a flight recording, which is known by its heading. */
+/* What the appliance saves: state, a flight recording or held lines, known by the heading. */
 #include <stdlib.h>
 #include <string.h>
 
 #include "formats/recording/recording.h"
+#include "host/service/held_lines.h"
 #include "host/state/saved.h"
 #include "support/files.h"
 #include "support/harness.h"
@@ -113,7 +114,26 @@ static void replay(const uint8_t *bytes, size_t size)
     messages_verify(session_close(&session, opens ? session.machine : NULL, status) == EXIT_DONE);
 }
 
+/* `safe` drives whatever lines it could read, even from a damaged note. */
+static void read_held_lines(const uint8_t *bytes, size_t size)
+{
+    files_put("input", bytes, size);
+    struct diag *diag = messages_begin();
+    struct held_lines *held = held_lines_load("input", diag);
+    messages_verify(held && !diag->errors);
+    for (size_t i = 0; held && i < held->count; i++) {
+        const struct gpio_line *line = &held->lines[i];
+        REQUIRE(line->is_output && *line->signal_name && *line->chip && line->offset <= UINT16_MAX);
+    }
+    held_lines_free(held);
+}
+
 void target_run(const uint8_t *bytes, size_t size)
 {
-    (starts_with(bytes, size, RECORDING_HEADING) ? replay : read_state)(bytes, size);
+    if (starts_with(bytes, size, RECORDING_HEADING))
+        replay(bytes, size);
+    else if (starts_with(bytes, size, "altair-pci lines"))
+        read_held_lines(bytes, size);
+    else
+        read_state(bytes, size);
 }
