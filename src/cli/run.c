@@ -33,7 +33,8 @@ struct run {
 static void give_up_finishing(int number)
 {
     (void)number;
-    _exit(EXIT_FAULT);
+    /* Not _exit, in which ThreadSanitizer flushes the very stream that may be blocked. */
+    _Exit(EXIT_FAULT);
 }
 
 static void wait_for_end(struct run *run, const struct session *session, const struct loop *loop)
