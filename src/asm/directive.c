@@ -135,7 +135,7 @@ static void report_own_message(struct assembler *assembler, const char *text, co
     if (!scan_is_quote(*text))
         asm_error(assembler, "%s", *text ? text : otherwise);
     else if (literal_string(assembler, &text, message))
-        asm_error(assembler, "%s", message);
+        asm_error(assembler, "%s", *scan_blanks(message) ? message : otherwise);
 }
 
 static void run_error(struct assembler *assembler, const struct head *head)

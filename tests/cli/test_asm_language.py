@@ -176,6 +176,8 @@ def test_any_editor_will_do(work, encoding, line_end):
         ("X MACRO P\n ENDM\n X 1,2", "3: too many arguments"),
         ("X MACRO\nY: NOP\n ENDM\n X\n X", "declare it LOCAL (in macro X, used at a.asm:5)"),
         (" ASSERT 1 GT 2,'too small'", "1: too small"),
+        (" ASSERT 0,''", "1: the ASSERT is false"),
+        (" ERROR ' '", "1: the source reached an ERROR"),
         (" ERROR 'no zones'", "1: no zones"),
         (" JMP LATER\n INCLUDE 'no.asm'\nLATER:", "2: cannot include 'no.asm'"),
         (" INCLUDE a.asm", "includes itself"),
