@@ -20,6 +20,14 @@ def guest(booted_guest):
     booted_guest.remove_chips()
 
 
+@pytest.fixture(params=[12, 13], ids=["debian12-gpiod1", "debian13-gpiod2"])
+def own_guest(request, tmp_path):
+    """For a test that leaves the kernel unfit for others."""
+    with Guest(request.param, tmp_path) as guest:
+        guest.install_program()
+        yield guest
+
+
 @pytest.fixture(scope="session")
 def systemd_guest(tmp_path_factory):
     """Debian 13 under systemd and udev, without altair-pci. What a test changes there stays."""

@@ -96,7 +96,8 @@ def test_a_line_mapped_twice_under_two_names_for_its_chip(guest):
 
 
 @pytest.mark.parametrize("signal", ["in0", "relay0"])
-def test_a_vanished_chip_ends_the_run_and_opens_the_other_chips_relays(guest, signal):
+def test_a_vanished_chip_ends_the_run_and_opens_the_other_chips_relays(own_guest, signal):
+    guest = own_guest
     kept, lost = guest.add_chip(), guest.add_chip("expander")
     appliance = guest.start(
         configuration(wire(signal, 0, "expander"), wire("relay1", 1)), CLOSE_ALL

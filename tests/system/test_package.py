@@ -156,15 +156,26 @@ def test_a_crashed_or_frozen_process_is_made_safe_and_replaced(
     service.await_state("running")
 
 
-def test_a_vanished_chip_is_noticed_and_the_service_outlasts_it(guest, chips, service):
-    service.drop_in("RestartSec=100ms")
-    chips[PI].remove()
-    service.await_log("the chip has gone away")
+def test_a_vanished_chip_is_noticed_and_the_service_outlasts_it(guest):
+    """Its chip has no inputs: Linux 6.1 frees a removed chip's interrupts while they are in use."""
+    unit, chip = Unit(guest, "altair-pci@plug"), guest.add_chip("plug", 8)
+    program = 'program = { load = "plug.asm"; };'
+    guest.write("/etc/altair-pci/plug.asm", CLOSE_ALL)
+    guest.write(
+        "/etc/altair-pci/plug.conf", configuration(wire("relay0", 0, chip="plug"), more=program)
+    )
+    unit.drop_in("RestartSec=100ms")
+    unit.command("start")
+    await_levels(chip, {0: 1})
+    chip.remove()
+    unit.await_log("the chip has gone away")
     # systemd's usual limit is five starts.
-    wait_for(lambda: service.log().count("Scheduled restart") > 6, "retries", PATIENCE)
-    chips[PI] = guest.add_chip(PI, 54)
-    service.await_state("running")
-    start_watering(service, chips[PI])
+    wait_for(lambda: unit.log().count("Scheduled restart") > 6, "retries", PATIENCE)
+    await_levels(guest.add_chip("plug", 8), {0: 1})
+    unit.await_state("running")
+    unit.command("stop")
+    guest.run("rm /etc/altair-pci/plug.{asm,conf}")
+    assert Unit(guest, "altair-pci").show("StartLimitIntervalUSec") == "0"
 
 
 def test_a_named_machine_runs_beside_it_on_port_502(guest, chips, second):
