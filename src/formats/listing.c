@@ -181,12 +181,10 @@ static bool place_line(struct reader *reader, const struct listing_line *line)
     if (continues && line->address != reader->next &&
         !(check_address(reader, line) && check_gap(reader, line)))
         return false;
-    bool is_detour = continues && line->address != reader->next && reader->last_count &&
-                     code_flow_runs_on(&reader->flow);
-    reader->next_but_for_detour = is_detour ? reader->next + (uint32_t)line->count : 0;
-    bool may_wrap = continues && line->address != reader->next && reader->last_count &&
-                    line->address_is_like_byte;
-    reader->next_but_for_wrap = may_wrap ? reader->next + 1 + (uint32_t)line->count : 0;
+    bool leaves_run = continues && line->address != reader->next && reader->last_count;
+    uint32_t next_in_run = reader->next + (uint32_t)line->count;
+    reader->next_but_for_detour = leaves_run && code_flow_runs_on(&reader->flow) ? next_in_run : 0;
+    reader->next_but_for_wrap = leaves_run && line->address_is_like_byte ? next_in_run + 1 : 0;
     if (!continues || line->address != reader->next) {
         reader->flow.operands_due = 0;
         reader->flow.seems_code = false;

@@ -3,6 +3,12 @@
 
 #include <string.h>
 
+static void assert_warned(const char *name, const char *text, const char *message)
+{
+    assert_true(load_written_text(name, text));
+    assert_message(message);
+}
+
 static void octal_takes_plain_split_and_shortened_addresses(void **state)
 {
     assert_loads("a.oct", "040 076 377\n042 166\n", "0020: 3E FF 76");
@@ -67,19 +73,18 @@ static void a_skipped_line_is_noticed(void **state)
     assert_load_refused("a.oct", "045 346\n6 377\n050 043\n",
                         "a.oct:3: the next free address is 047");
     assert_load_refused("a.oct", "017,000 000\n002 000\n", "next free address, 017,001");
-    assert_true(load_written_text("a.oct", "000 076 001\n004 166\n"));
-    assert_message("a.oct:2: warning: nothing is listed from 002 to 003");
-    assert_true(
-        load_written_text("a.dump", "00 00 00 00 00 00 00 00 C9\n10 00 00 00 00 00 00 00 C9\n"));
-    assert_message("a.dump:2: warning: nothing is listed from 0008 to 000F");
+    assert_warned("a.oct", "000 076 001\n004 166\n",
+                  "a.oct:2: warning: nothing is listed from 002 to 003");
+    assert_warned("a.dump", "00 00 00 00 00 00 00 00 C9\n10 00 00 00 00 00 00 00 C9\n",
+                  "a.dump:2: warning: nothing is listed from 0008 to 000F");
 }
 
 static void a_jump_to_a_missing_line_is_noticed(void **state)
 {
-    assert_true(load_written_text("a.dump", "0000 CA 04 00 C9\n0080 C9\n"));
-    assert_message("a.dump:2: warning: nothing is listed from 0004");
-    assert_true(load_written_text("a.dump", "0000 CA 04 00 C9\n"));
-    assert_message("a.dump:1: warning: the listing ends just before an address that it jumps to");
+    assert_warned("a.dump", "0000 CA 04 00 C9\n0080 C9\n",
+                  "a.dump:2: warning: nothing is listed from 0004");
+    assert_warned("a.dump", "0000 CA 04 00 C9\n",
+                  "a.dump:1: warning: the listing ends just before an address that it jumps to");
 }
 
 static void a_mistyped_address_is_noticed(void **state)
@@ -87,14 +92,8 @@ static void a_mistyped_address_is_noticed(void **state)
     assert_load_refused("a.oct", "100 076 001\n702 323 103\n104 166\n",
                         "a.oct:2: the lines before and after leave room for these bytes at 102");
     assert_load_refused("a.oct", "040O076 MVI\n041 001\n", "a.oct:1: '040O076' is not an address");
-    assert_true(load_written_text("a.dump", "C00 3E 01\nCC02 76\n"));
-    assert_message("a.dump:2: warning: 'CC02' is not written like the address before it");
-}
-
-static void assert_warned(const char *name, const char *text, const char *message)
-{
-    assert_true(load_written_text(name, text));
-    assert_message(message);
+    assert_warned("a.dump", "C00 3E 01\nCC02 76\n",
+                  "a.dump:2: warning: 'CC02' is not written like the address before it");
 }
 
 static void a_wrapped_row_is_not_loaded_at_its_first_byte(void **state)
@@ -144,8 +143,8 @@ static void a_gap_may_be_meant(void **state)
 static void a_missing_end_is_noticed(void **state)
 {
     assert_load_refused("a.oct", "000 076 001\n002", "a.oct:2: no bytes follow the address 002");
-    assert_true(load_written_text("a.oct", "000 323 103\n002 303 000"));
-    assert_message("a.oct:2: warning: the listing ends within a JMP");
+    assert_warned("a.oct", "000 323 103\n002 303 000",
+                  "a.oct:2: warning: the listing ends within a JMP");
     assert_warned("a.oct", "000 333 101 017 332 000 000\n",
                   "a.oct:1: warning: the listing ends with a JC");
     assert_loads("a.oct", "000 323 103 303\n003 ; end\n", "0000: D3 43 C3");
